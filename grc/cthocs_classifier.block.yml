@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: cthocs_classifier
+label: Modulation Classifier
+category: '[CTHOCS]'
+flags: [python]
+
+parameters:
+-   id: classes
+    label: Classes
+    dtype: raw
+    default: '["bpsk", "qpsk", "8psk", "16qam"]'
+-   id: gamma
+    label: Gamma
+    dtype: real
+    default: '0.1'
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+-   id: sample_rate_hz
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: symbol_rate_hz
+    label: Symbol Rate (Hz)
+    dtype: real
+    default: samp_rate / 10
+-   id: carrier_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '0'
+-   id: pulse_kind
+    label: Pulse
+    dtype: enum
+    default: rc
+    options: [rc, rrc, rect]
+    option_labels: [Raised cosine, Root raised cosine, Rectangular]
+-   id: roll_off
+    label: Roll-off
+    dtype: real
+    default: '0.3'
+    hide: ${ 'all' if pulse_kind == 'rect' else 'none' }
+-   id: amplitude
+    label: Amplitude
+    dtype: raw
+    default: None
+-   id: method
+    label: Method
+    dtype: enum
+    default: likelihood
+    options: [likelihood, paper]
+    option_labels: [Likelihood, Paper]
+    hide: part
+-   id: window_length
+    label: Window (samples)
+    dtype: int
+    default: '131072'
+-   id: history_length
+    label: History Length
+    dtype: int
+    default: '256'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   id: verdict
+    domain: message
+    optional: true
+
+asserts:
+- ${ len(classes) > 0 }
+- ${ 0 < gamma <= 1 }
+- ${ seed >= 0 }
+- ${ 0 < symbol_rate_hz <= sample_rate_hz }
+- ${ abs(carrier_hz) <= sample_rate_hz }
+- ${ 0 <= roll_off <= 1 }
+- ${ amplitude is None or amplitude > 0 }
+- ${ amplitude is not None or method != 'paper' }
+- ${ 1 <= window_length <= 2**24 }
+
+templates:
+    imports: from gnuradio import cthocs
+    make: |-
+        cthocs.classifier(
+            classes=${classes},
+            gamma=${gamma},
+            seed=${seed},
+            sample_rate_hz=${sample_rate_hz},
+            symbol_rate_hz=${symbol_rate_hz},
+            carrier_hz=${carrier_hz},
+            pulse=cthocs.Pulse("${pulse_kind}", ${roll_off}),
+            method="${method}",
+            amplitude=${amplitude},
+            window_length=${window_length},
+            history_length=${history_length},
+        )
+
+documentation: |-
+    Names the constellation of a signal whose symbol rate, carrier and pulse you know, from a fraction of its samples. It always picks one of the classes. The carrier must hold its phase over a window.
+
+    Classes: a list of names, or a dictionary from your own names to lists of points.
+    Gamma: the fraction of the samples that the clock keeps, in (0, 1].
+    Seed: the same seed and gamma always keep the same samples.
+    Amplitude: None estimates it.
+    Method: Likelihood, or the paper's minimum distance on |C40|, which needs the amplitude.
+
+    verdict: a dictionary for each window, with start_sample, length, modulation, confidence and each class's probability.
+
+file_format: 1

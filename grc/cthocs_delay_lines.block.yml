@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: cthocs_delay_lines
+label: Delay Lines
+category: '[CTHOCS]'
+flags: [python]
+
+parameters:
+-   id: lags
+    label: Lags (samples)
+    dtype: real_vector
+    default: '[0, 1]'
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   label: lag
+    domain: stream
+    dtype: complex
+    multiplicity: ${ len(set(lags)) }
+
+asserts:
+- ${ 1 <= len(set(lags)) <= 64 }
+- ${ all(abs(lag) <= 2**20 for lag in lags) }
+
+templates:
+    imports: from gnuradio import cthocs
+    make: |-
+        cthocs.delay_lines(${lags})
+
+documentation: |-
+    Gives x(t - lag) for each distinct lag, from the smallest lag to the largest. Repeated lags share an output.
+
+    Integer lags are exact. Fractional ones are interpolated, with an error below -80 dB for signals within 0.4 of the sample rate. A negative lag looks ahead. Every output is as long as the input.
+
+file_format: 1

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# Older Highway packages ship no CMake configuration.
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h)
+find_library(HIGHWAY_LIBRARY hwy)
+if(NOT HIGHWAY_INCLUDE_DIR OR NOT HIGHWAY_LIBRARY)
+    message(FATAL_ERROR "The Highway SIMD library is missing: install libhwy-dev")
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(gnuradio-cthocs SHARED ${sources})
+target_include_directories(gnuradio-cthocs
+    PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(gnuradio-cthocs SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
+target_link_libraries(gnuradio-cthocs
+    PUBLIC gnuradio::gnuradio-runtime Volk::volk
+    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f ${HIGHWAY_LIBRARY})
+set_target_properties(gnuradio-cthocs PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+# No infinity reaches a complex product, so GCC need not check each one for it.
+target_compile_options(gnuradio-cthocs PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+
+install(TARGETS gnuradio-cthocs LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

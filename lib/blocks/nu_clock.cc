@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ports.h"
+
+#include "core/bernoulli_clock.h"
+
+#include <gnuradio/cthocs/nu_clock.h>
+
+#include <array>
+
+namespace gr::cthocs {
+
+class nu_clock_impl : public nu_clock
+{
+public:
+    nu_clock_impl(double gamma, uint64_t seed)
+        : gr::sync_block("nu_clock", no_ports(), io_signature::make(1, 1, sizeof(uint8_t))),
+          d_clock(gamma, seed)
+    {
+    }
+
+    int work(int noutput_items, gr_vector_const_void_star&, gr_vector_void_star& output_items) override
+    {
+        auto* out = static_cast<uint8_t*>(output_items[0]);
+        const int length = std::min(noutput_items, static_cast<int>(d_ticks.size()));
+        const size_t count = d_clock.ticks(d_position, d_position + length, d_ticks.data());
+        std::fill_n(out, length, 0);
+        for (size_t i = 0; i < count; ++i)
+            out[d_ticks[i] - d_position] = 1;
+        d_position += length;
+        return length;
+    }
+
+private:
+    core::bernoulli_clock d_clock;
+    int64_t d_position = 0;
+    std::array<int64_t, 4 * core::bernoulli_clock::page_length> d_ticks;
+};
+
+nu_clock::sptr nu_clock::make(double gamma, uint64_t seed)
+{
+    return gnuradio::make_block_sptr<nu_clock_impl>(gamma, seed);
+}
+
+} // namespace gr::cthocs

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "cfar_detector.h"
+#include "fft_plan.h"
+#include "prepared_window.h"
+#include "product_plan.h"
+
+#include <gnuradio/cthocs/results.h>
+
+#include <optional>
+
+namespace gr::cthocs::core {
+
+//! One lag product at a time, with the power spectrum of its zero-filled stream.
+class product_spectrum
+{
+public:
+    explicit product_spectrum(const cfar_detector& cfar) : d_cfar(cfar) {}
+
+    void transform(const lag_product_node& node, prepared_window& window);
+
+    //! The product at each entry of the window.
+    kernels::planes product() { return d_product.planes(); }
+
+    size_t cell_count() const { return d_fft->length(); }
+
+    //! |moment|^2 at cell / cell_count() cycles a sample; readable past both ends.
+    const float* power() const { return d_power; }
+
+    //! The CFAR threshold of the cell nearest to \p frequency.
+    float threshold_at(double frequency) const;
+
+    void find_peaks(std::vector<size_t>& cells) const;
+
+    //! At most \p bins points for display, of the conjugate product if \p mirrored.
+    lag_spectrum summary(int bins, bool mirrored, double gain_db, double sample_rate_hz) const;
+
+private:
+    const cfar_detector& d_cfar;
+    plane_buffer d_product;
+    std::optional<fft_plan> d_fft;
+    const float* d_power = nullptr;
+    float d_rounding_floor = 0;
+};
+
+} // namespace gr::cthocs::core

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bernoulli_clock.h"
+#include "delay_bank.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace gr::cthocs::core {
+
+/*!
+ * \brief Delay lines and sample-and-hold on one clock. Never reads a dropped sample.
+ *
+ * Hands what it keeps to `receive(const kept_samples&)`, a batch at a time.
+ */
+class sampler
+{
+public:
+    sampler(const std::vector<double>& lags,
+            double gamma,
+            uint64_t seed,
+            int64_t start_sample = 0)
+        : d_delays(lags, start_sample),
+          d_clock(gamma, seed),
+          d_position(start_sample),
+          d_positions(batch_length),
+          d_values(d_delays.channel_count() * batch_length)
+    {
+        for (size_t c = 0; c < d_delays.channel_count(); ++c)
+            d_channels.push_back(&d_values[c * batch_length]);
+    }
+    sampler(const sampler&) = delete;
+    sampler& operator=(const sampler&) = delete;
+
+    size_t channel_count() const { return d_channels.size(); }
+
+    //! Every tick before this index has been handed over.
+    int64_t position() const { return d_position; }
+
+    template <typename Receiver>
+    void push(const sample* input, size_t length, Receiver&& receive)
+    {
+        d_delays.acquire(input, length);
+        sample_until(d_delays.end() - d_delays.lookahead(), receive);
+        d_delays.release();
+    }
+
+    //! Samples up to \p limit of the indices that were waiting for later input.
+    template <typename Receiver>
+    void flush(Receiver&& receive, int64_t limit = std::numeric_limits<int64_t>::max())
+    {
+        sample_until(d_position + std::min(limit, d_delays.end() - d_position), receive);
+    }
+
+private:
+    static constexpr int64_t batch_length = bernoulli_clock::page_length;
+
+    template <typename Receiver>
+    void sample_until(int64_t end, Receiver& receive)
+    {
+        while (d_position < end) {
+            const int64_t page_end = (d_position / batch_length + 1) * batch_length;
+            const int64_t batch_end = std::min(end, page_end);
+            const size_t count = d_clock.ticks(d_position, batch_end, d_positions.data());
+            for (size_t c = 0; c < d_channels.size(); ++c)
+                d_delays.read(c, d_positions.data(), count, d_channels[c]);
+            d_position = batch_end;
+            receive(kept_samples{d_positions.data(), d_channels.data(), count});
+        }
+    }
+
+    delay_bank d_delays;
+    bernoulli_clock d_clock;
+    int64_t d_position;
+    std::vector<int64_t> d_positions;
+    std::vector<sample> d_values;
+    std::vector<sample*> d_channels;
+};
+
+} // namespace gr::cthocs::core

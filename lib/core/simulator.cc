@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simulator.h"
+
+#include "counter_random.h"
+#include "phase.h"
+#include "require.h"
+
+#include <volk/volk.h>
+
+namespace gr::cthocs::core {
+
+simulator::simulator(const signal_model& model)
+    : d_model(model),
+      d_pulse(model.pulse),
+      d_gain(model.amplitude * std::polar(1.0, model.phase_rad)),
+      d_symbol_key(random_word(model.seed, symbol_stream)),
+      d_noise_key(random_word(model.seed, noise_stream))
+{
+    require(!model.constellation.empty(), "constellation must hold at least one point");
+    require_rates(model.sample_rate_hz, model.symbol_rate_hz, model.carrier_hz);
+    require_in_range("amplitude", model.amplitude, 0, 1e30);
+    require_in_range("noise_power", model.noise_power, 0, 1e60);
+    require_in_range("delay_symbols", model.delay_symbols, -1e9, 1e9);
+    require(std::isfinite(model.phase_rad), "phase_rad must be finite");
+}
+
+const sample* simulator::symbols_from(int64_t first)
+{
+    const auto spare = static_cast<int64_t>(d_symbols.size()) - pulse_table::max_taps;
+    if (!d_first_symbol || first < *d_first_symbol || first > *d_first_symbol + spare) {
+        d_first_symbol = first;
+        auto number = static_cast<uint64_t>(first);
+        for (sample& symbol : d_symbols) {
+            const uint64_t draw = random_word(d_symbol_key, number++) >> 32;
+            symbol = d_model.constellation[(draw * d_model.constellation.size()) >> 32];
+        }
+    }
+    return &d_symbols[first - *d_first_symbol];
+}
+
+sample simulator::noise_at(int64_t index) const
+{
+    // Box and Muller: an exponential power at a uniform angle.
+    const uint64_t word = random_word(d_noise_key, static_cast<uint64_t>(index));
+    const double uniform = static_cast<double>((word >> 24) + 1) * 0x1p-40;
+    const double angle = static_cast<double>(word & 0xffffff) * pi * 0x1p-23;
+    return std::polar(static_cast<float>(std::sqrt(-d_model.noise_power * std::log(uniform))),
+                      static_cast<float>(angle));
+}
+
+sample simulator::at(int64_t index)
+{
+    const double time_symbols = static_cast<double>(index) * d_model.symbol_rate_hz / d_model.sample_rate_hz - d_model.delay_symbols;
+    // Even the unaligned kernel of VOLK 2.5 needs aligned taps.
+    alignas(64) float weights[pulse_table::max_taps];
+    const int64_t first_symbol = d_pulse.weights_at(time_symbols, weights);
+    sample envelope;
+    volk_32fc_32f_dot_prod_32fc_u(&envelope, symbols_from(first_symbol), weights, pulse_table::max_taps);
+
+    const auto carrier = d_gain * phasor(d_model.carrier_hz / d_model.sample_rate_hz, index);
+    const sample signal = envelope * static_cast<sample>(carrier);
+    return d_model.noise_power > 0 ? signal + noise_at(index) : signal;
+}
+
+void simulator::generate(int64_t start_sample, size_t count, sample* out)
+{
+    for (size_t i = 0; i < count; ++i)
+        out[i] = at(start_sample + static_cast<int64_t>(i));
+}
+
+} // namespace gr::cthocs::core

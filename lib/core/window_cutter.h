@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kept_samples.h"
+
+#include <gnuradio/cthocs/api.h>
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+namespace gr::cthocs::core {
+
+/*!
+ * \brief Cuts a stream of kept samples into windows.
+ *
+ * A window is handed over whole, once it is complete, so nothing downstream depends on how
+ * the stream arrived. A run of windows without samples is handed over as one.
+ */
+class CTHOCS_API window_cutter
+{
+public:
+    using receiver = std::function<void(const kept_samples&, int64_t start_sample, int64_t length)>;
+
+    window_cutter(size_t channel_count, int64_t window_length, double overlap, int64_t start_sample, receiver receive);
+
+    size_t channel_count() const { return d_channels.size(); }
+
+    //! Throws, and takes nothing, unless the positions rise from those before.
+    void push(const kept_samples& kept);
+
+    //! Declares that every kept sample before \p end_sample has been pushed.
+    void advance_to(int64_t end_sample);
+
+    //! Hands over what no window has covered yet. Later samples start a new window.
+    void finish();
+
+private:
+    void check_positions(const kept_samples& kept) const;
+    void hand_over(size_t count, int64_t start_sample, int64_t length);
+    void end_empty_run();
+    void discard_before(int64_t position);
+
+    receiver d_receive;
+    int64_t d_window_length;
+    int64_t d_hop;
+
+    int64_t d_window_start;
+    int64_t d_stream_end;  //!< Nothing is missing before this index.
+    int64_t d_covered_end; //!< Of the last complete window.
+    std::optional<int64_t> d_empty_run_start;
+
+    std::vector<int64_t> d_positions;
+    std::vector<std::vector<sample>> d_channels;
+};
+
+} // namespace gr::cthocs::core

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compressive cyclic cumulants: which signals are on the air, from a fraction of the samples."""
+
+from . import _native
+from .analysis.options import AnalysisOptions
+from .analysis.pipeline import analyze
+from .analysis.report import Report, Signal
+from .blocks.classifiers import Verdict, classifier, min_distance_classifier
+from .blocks.cumulants import cumulant_chain, cumulant_sink
+from .blocks.sampling import delay_lines, lag_product, nu_clock, sample_and_hold
+from .blocks.source import signal_source
+from .classification.classifier import Classifier
+from .classification.decision import Decision
+from .estimation.estimator import Estimator, estimate
+from .estimation.options import EstimatorOptions
+from .estimation.results import LagSpectrum, Lines, OrderResult, WindowResult
+from .estimation.sampling import kept_indices, take_samples
+from .estimation.statistics import (
+    cyclic_cumulants,
+    cyclic_moments,
+    time_varying_cumulants,
+    time_varying_moments,
+)
+from .orders import channel_lags
+from .recordings.reader import open_recording
+from .recordings.recording import Recording, RecordingError
+from .theory.constellations import MODULATIONS, PAPER_CLASSES, constellation, symbol_cumulant
+from .theory.pulses import Pulse
+from .theory.signal_model import SignalModel, simulate
+
+__version__: str = _native.VERSION
+
+__all__ = ['AnalysisOptions', 'Classifier', 'Decision', 'Estimator', 'EstimatorOptions', 'LagSpectrum', 'Lines', 'MODULATIONS', 'OrderResult', 'PAPER_CLASSES', 'Pulse', 'Recording', 'RecordingError', 'Report', 'Signal', 'SignalModel', 'Verdict', 'WindowResult', 'analyze', 'channel_lags', 'classifier', 'constellation', 'cumulant_chain', 'cumulant_sink', 'cyclic_cumulants', 'cyclic_moments', 'delay_lines', 'estimate', 'kept_indices', 'lag_product', 'min_distance_classifier', 'nu_clock', 'open_recording', 'sample_and_hold', 'signal_source', 'simulate', 'symbol_cumulant', 'take_samples', 'time_varying_cumulants', 'time_varying_moments']

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What stands before the sampler. It alone may see every sample."""
+
+import numpy as np
+from scipy.fft import next_fast_len
+from scipy.signal import hilbert
+
+from .._arguments import Samples
+from ..recordings.recording import Recording
+
+FRONT_ENDS = ("auto", "off")
+
+# Read on both sides of a span, so that the Hilbert transform has no edge within it.
+_MARGIN_SAMPLES = 4096
+
+
+def check_front_end(front_end: str) -> None:
+    if front_end not in FRONT_ENDS:
+        raise ValueError(f"front_end must be one of {', '.join(FRONT_ENDS)}, not {front_end!r}")
+
+
+def read_through_front_end(recording: Recording, span: range, front_end: str) -> Samples:
+    """The span without DC, and analytic if it was real. NaN and infinity stay marked as NaN."""
+    if front_end == "off":
+        return recording.read(span.start, len(span)).astype(np.complex64, copy=False)
+
+    margin = _MARGIN_SAMPLES if recording.is_real else 0
+    start, stop = max(0, span.start - margin), min(recording.length, span.stop + margin)
+    raw = recording.read(start, stop - start)
+    finite = np.isfinite(raw)
+    offset = raw[finite].mean(dtype=np.result_type(raw, np.float64)) if finite.any() else 0
+    samples = np.where(finite, raw - raw.dtype.type(offset), 0)
+    if recording.is_real:
+        samples = hilbert(samples, next_fast_len(len(samples) + margin))[: len(samples)]
+    samples[~finite] = np.nan
+    return samples[span.start - start : span.stop - start].astype(np.complex64, copy=False)

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "core/min_distance.h"
+#include "core/symbol_likelihood.h"
+
+namespace gr::cthocs::bindings {
+
+namespace {
+
+template <typename Item>
+std::vector<Item> to_vector(const array<Item>& items)
+{
+    return {items.data(), items.data() + items.size()};
+}
+
+} // namespace
+
+void bind_classification(py::module& module)
+{
+    using unlocked = py::call_guard<py::gil_scoped_release>;
+
+    module.def("c40_feature", &core::c40_feature);
+    module.def("nearest_reference", &core::nearest_reference);
+
+    py::class_<core::soft_symbols>(module, "SoftSymbols")
+        .def_property_readonly("values", [](const core::soft_symbols& s) { return to_array(s.values); })
+        .def_property_readonly("variances", [](const core::soft_symbols& s) { return to_array(s.variances); });
+
+    py::class_<core::symbol_estimator>(module, "SymbolEstimator")
+        .def(py::init([](const pulse_shape& pulse, const array<double>& times_symbols, const array<core::sample>& values) {
+            return core::symbol_estimator(pulse, to_vector(times_symbols), to_vector(values));
+        }))
+        .def("fit", [](core::symbol_estimator& self, double delay_symbols, double noise_ratio) {
+            const auto fit = self.fit(delay_symbols, noise_ratio);
+            return std::pair(fit.log_determinant, fit.misfit);
+        }, unlocked())
+        .def("symbols", &core::symbol_estimator::symbols, unlocked());
+
+    py::class_<core::symbol_likelihood>(module, "SymbolLikelihood")
+        .def(py::init<const core::soft_symbols&, double, double>())
+        .def("log_ratio", &core::symbol_likelihood::log_ratio, unlocked());
+}
+
+} // namespace gr::cthocs::bindings

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One entry to both classifiers."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import index_array, sample_array
+from ..estimation.sampling import take_samples
+from ..theory.constellations import PAPER_CLASSES
+from ..theory.pulses import Pulse
+from .decision import UNKNOWN, Classes, Decision, KeptSamples, Waveform, class_points
+from .likelihood import classify_by_likelihood
+from .min_distance import classify_by_min_distance
+
+METHODS = ("likelihood", "paper")
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+
+
+class Classifier:
+    """Chooses among `classes` for a signal whose symbol rate, carrier and pulse are known.
+
+    Noise level, timing and carrier phase need not be. The carrier must hold its phase to a
+    fraction of a radian over the samples of one decision.
+
+    Args:
+        amplitude: As in `SignalModel`. None estimates it, which only `likelihood` can do.
+        classes: Names, or a mapping from your own names to names or lists of points.
+        method: `likelihood`, or `paper` for the minimum distance on |C40|.
+    """
+
+    def __init__(
+        self,
+        *,
+        sample_rate_hz: float = 1.0,
+        symbol_rate_hz: float,
+        carrier_hz: float,
+        pulse: str | Pulse,
+        amplitude: float | None = None,
+        classes: Classes = PAPER_CLASSES,
+        method: str = "likelihood",
+    ) -> None:
+        check_method(method)
+        if method == "paper" and amplitude is None:
+            raise ValueError("method 'paper' needs the amplitude")
+        self._waveform = Waveform(
+            sample_rate_hz, symbol_rate_hz, carrier_hz, Pulse.parse(pulse), amplitude
+        )
+        self._classes = class_points(classes)
+        self._decide = classify_by_min_distance if method == "paper" else classify_by_likelihood
+
+    def classify(
+        self,
+        samples: ArrayLike,
+        *,
+        gamma: float = 1.0,
+        seed: int = 0,
+        indices: ArrayLike | None = None,
+    ) -> Decision:
+        """Decides from a full-rate array and the clock, or from values at `indices`.
+
+        The answer is `unknown` only when no kept sample is finite and non-zero.
+        """
+        if indices is None:
+            times, values = take_samples(samples, gamma, seed)
+        elif gamma != 1 or seed != 0:
+            raise ValueError("indices take the place of the clock: leave out gamma and seed")
+        else:
+            times, values = index_array(indices), sample_array(samples)
+        if len(times) != len(values):
+            raise ValueError(f"there are {len(times)} indices for {len(values)} samples")
+        kept = KeptSamples.finite(times, values)
+        if not np.any(kept.values):
+            return Decision(UNKNOWN, {UNKNOWN: 1.0})
+        return self._decide(kept, self._waveform, self._classes)

@@ -1,0 +1,6 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `cthocs` command."""
+
+from .main import main
+
+__all__ = ["main"]

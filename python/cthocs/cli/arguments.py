@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The value types and options that several commands share."""
+
+import math
+import re
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from ..analysis.front_end import FRONT_ENDS
+from ..recordings.raw import RAW_FORMATS
+
+_PREFIXES = {"k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def number(text: str) -> float:
+    """Such as 2400000, 2.4e6 or 2.4M."""
+    factor = _PREFIXES.get(text[-1:], 1)
+    try:
+        value = float(Decimal(text if factor == 1 else text[:-1]) * factor)
+    except (InvalidOperation, ArithmeticError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise ArgumentTypeError(f"{text!r} is not a number such as 48000, 2.4e6 or 2.4M")
+    return value
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise ArgumentTypeError(f"must be above 0, not {text}")
+    return value
+
+
+def not_negative(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise ArgumentTypeError(f"cannot be negative, but is {text}")
+    return value
+
+
+def count(text: str) -> int:
+    if (value := positive(text)) % 1:
+        raise ArgumentTypeError(f"must be a whole number, not {text}")
+    return int(value)
+
+
+def fraction(text: str) -> float:
+    if not 0 < (value := number(text)) <= 1:
+        raise ArgumentTypeError(f"must be in (0, 1], not {text}")
+    return value
+
+
+def picture_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in _PICTURE_SUFFIXES:
+        raise ArgumentTypeError(f"must end in one of {', '.join(_PICTURE_SUFFIXES)}, unlike {text!r}")
+    return Path(text)
+
+
+def join_negative_values(arguments: Sequence[str]) -> list[str]:
+    """Lets `--carrier -12k` and `--lags -1,0` through, which argparse would take for flags."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def add_input_options(parser: ArgumentParser, front_end: str) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M; raw files need it")
+    add("--format", type=str.lower, choices=RAW_FORMATS, help="default: by the file's name")
+    add("--start", type=not_negative, default=0.0, metavar="S", help="skip this many seconds")
+    add("--duration", type=positive, metavar="S", help="read this many seconds")
+    add(
+        "--front-end",
+        choices=FRONT_ENDS,
+        default=front_end,
+        help="auto removes DC and makes real input analytic (default: %(default)s)",
+    )
+
+
+def add_clock_options(parser: ArgumentParser, gamma: float = 1.0) -> None:
+    add = parser.add_argument_group("sampling").add_argument
+    add(
+        "--gamma",
+        type=fraction,
+        default=gamma,
+        metavar="G",
+        help="the fraction of the samples to keep (default: %(default)g)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+def add_json_option(parser: ArgumentParser, line: str) -> None:
+    parser.add_argument("--json", action="store_true", help=f"print a line of JSON {line}")

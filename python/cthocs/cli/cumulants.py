@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Print a recording's cyclic cumulants, window by window."""
+
+import warnings
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from .. import _native
+from ..analysis.front_end import read_through_front_end
+from ..estimation.estimator import Estimator
+from ..estimation.options import EstimatorOptions
+from ..estimation.results import WindowResult
+from ..orders import Order, channel_lags
+from ..recordings.reader import open_recording
+from ..recordings.recording import Recording, RecordingError, pieces
+from . import arguments
+from .output import print_json, print_table, report_failure, tell, warnings_about
+
+_DEFAULT_ORDERS = [(4, 0), (4, 2), (6, 3)]
+_LONGEST_DEFAULT_WINDOW = 2**22
+_PLOT_POINTS = 1024
+
+
+def _order(text: str) -> tuple[int, int]:
+    try:
+        n, q = map(int, text.split(","))
+    except ValueError:
+        raise ArgumentTypeError(f"must be N,Q such as 4,2, not {text!r}") from None
+    return n, q
+
+
+def _lags(text: str) -> list[float]:
+    return [arguments.number(lag) for lag in text.split(",")]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a WAV or cf32 file")
+    arguments.add_json_option(parser, "for each window")
+    parser.add_argument("--plot", type=arguments.picture_path, metavar="FILE", help="draw the first window's spectra")
+    arguments.add_input_options(parser, front_end="off")
+    arguments.add_clock_options(parser)
+
+    add = parser.add_argument_group("statistics").add_argument
+    add("--order", type=_order, action="append", metavar="N,Q", help="repeatable (default: 4,0 4,2 6,3)")
+    add("--lags", type=_lags, action="append", metavar="A,B,...", help="N delays in samples: once for all orders, or once for each")
+    add("--symbol-rate", type=arguments.positive, metavar="HZ", help="with --carrier: measure at (N-2Q) carrier + k rate, in place of a search")
+    add("--carrier", type=arguments.number, metavar="HZ")
+    add("--harmonics", type=int, default=EstimatorOptions.harmonics, metavar="K", help="the largest |k| (default: %(default)s)")
+
+    add = parser.add_argument_group("windows and detection").add_argument
+    add("--window", type=arguments.count, metavar="L", help="in samples (default: the whole span, up to 2^22)")
+    add("--overlap", type=arguments.number, default=0.0, metavar="FRACTION", help="default: 0")
+    add("--taper", choices=_native.Taper.__members__, default=EstimatorOptions.taper)
+    add("--cfar", choices=_native.CfarKind.__members__, default=EstimatorOptions.cfar)
+    add("--false-alarm", type=arguments.fraction, metavar="P", help="for each cell (default: 0.001 at known frequencies, 0.01/L in a search)")
+
+
+def run(options: Namespace) -> int:
+    orders = _orders(options)
+    if (options.symbol_rate is None) != (options.carrier is None):
+        tell("known frequencies need both --symbol-rate and --carrier; searching instead")
+        options.symbol_rate = options.carrier = None
+    with warnings_about(options.file):
+        try:
+            recording = open_recording(options.file, options.rate, options.format)
+            span = recording.span(options.start, options.duration)
+        except (OSError, RecordingError) as error:
+            return report_failure(options.file, error, options.json)
+        try:
+            for window in _windows(recording, span, orders, options):
+                _print_window(window, options.json)
+        except RecordingError as error:
+            return report_failure(options.file, error, options.json)
+    if options.plot:
+        from ..display.lag_spectra import plot_lag_spectra  # matplotlib is slow to import.
+
+        first = next(_windows(recording, span, orders, options, _PLOT_POINTS))
+        plot_lag_spectra(options.plot, first.orders, f"{options.file}, γ = {options.gamma:g}")
+    return 0
+
+
+def _orders(options: Namespace) -> list[Order]:
+    pairs = options.order or _DEFAULT_ORDERS
+    lag_lists = options.lags or [None]
+    if options.lags and not options.order:
+        raise ValueError("--lags needs --order")
+    if len(lag_lists) == 1:
+        lag_lists = lag_lists * len(pairs)
+    if len(lag_lists) != len(pairs):
+        raise ValueError("give --lags once for all orders, or once for each --order")
+    orders: list[Order] = [(n, q, lags) for (n, q), lags in zip(pairs, lag_lists, strict=True)]
+    channel_lags(orders)  # Refuses a bad order before any file is read.
+    return orders
+
+
+def _windows(
+    recording: Recording, span: range, orders: list[Order], options: Namespace, spectrum_bins: int = 0
+) -> Iterator[WindowResult]:
+    estimator = Estimator(
+        orders,
+        gamma=options.gamma,
+        seed=options.seed,
+        start_sample=span.start,
+        sample_rate_hz=recording.sample_rate_hz,
+        symbol_rate_hz=options.symbol_rate,
+        carrier_hz=options.carrier,
+        harmonics=options.harmonics,
+        window_length=options.window or min(len(span), _LONGEST_DEFAULT_WINDOW),
+        overlap=options.overlap,
+        taper=options.taper,
+        cfar=options.cfar,
+        false_alarm_probability=options.false_alarm,
+        spectrum_bins=spectrum_bins,
+    )
+    for piece in pieces(span):
+        yield from estimator.push(read_through_front_end(recording, piece, options.front_end))
+    yield from estimator.finish()
+
+
+def _line_records(window: WindowResult) -> list[dict[str, Any]]:
+    return [
+        {
+            "n": order.n,
+            "q": order.q,
+            "lags": [lag if lag % 1 else int(lag) for lag in order.lags],
+            "cycle_hz": cycle_hz,
+            "re": value.real,
+            "im": value.imag,
+            "standard_error": error,
+            "detected": detected,
+        }
+        for order in window.orders
+        for cycle_hz, value, error, detected in zip(
+            order.cumulants.cycle_hz.tolist(),
+            order.cumulants.values.tolist(),
+            order.cumulants.standard_errors.tolist(),
+            order.detected.tolist(),
+            strict=True,
+        )
+    ]
+
+
+def _print_window(window: WindowResult, as_json: bool) -> None:
+    if window.samples_invalid:
+        warnings.warn("NaN or infinite samples were left out", stacklevel=1)
+    if window.peaks_dropped:
+        warnings.warn("a spectrum has too many lines; the strongest were kept", stacklevel=1)
+    lines = _line_records(window)
+    if as_json:
+        keys = ("start_sample", "length", "samples_used", "partial")
+        print_json({**{key: getattr(window, key) for key in keys}, "cumulants": lines})
+        return
+
+    print(
+        f"samples {window.start_sample} to {window.start_sample + window.length - 1}: "
+        f"{window.samples_used} used{', partial window' if window.partial else ''}"
+    )
+    rows = [
+        [
+            f"C{line['n']}{line['q']}",
+            ",".join(map(str, line["lags"])),
+            f"{line['cycle_hz']:.8g}",
+            *(f"{line[key]:.4g}" for key in ("re", "im")),
+            f"{abs(complex(line['re'], line['im'])):.4g}",
+            f"{line['standard_error']:.2g}",
+            "yes" if line["detected"] else "",
+        ]
+        for line in lines
+    ]
+    if rows:
+        print_table(("order", "lags", "cycle (Hz)", "re", "im", "size", "error", "detected"), rows)
+    else:
+        print("  no lines")

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, runs one command, and turns its failures into exit statuses."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from . import analyze, cumulants, demo, simulate
+from .arguments import join_negative_values
+from .output import INPUT_FAILED, describe_error, tell
+
+_COMMANDS = (demo, analyze, cumulants, simulate)
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="cthocs",
+        description="Which signals are on the air, from a random fraction of the samples.",
+    )
+    parser.add_argument("--version", action="version", version=f"cthocs {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        # An abbreviation that works today would break when a flag is added.
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run, usage_error=command.error)
+    options = parser.parse_args(join_negative_values(sys.argv[1:] if arguments is None else arguments))
+
+    # A file's name need not fit the terminal's encoding.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has what it wanted. Python would complain of the pipe again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        tell(f"{error.filename or 'output'}: {describe_error(error)}")
+        return INPUT_FAILED
+    except ValueError as error:
+        return options.usage_error(str(error))
+    except KeyboardInterrupt:
+        return _INTERRUPTED

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Write a simulated signal to a file."""
+
+import errno
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..recordings.recording import pieces
+from ..recordings.writer import write_recording
+from ..theory.constellations import MODULATIONS
+from ..theory.signal_model import SignalModel
+from . import arguments
+from .output import print_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("out", type=Path, metavar="OUT", help="a .cf32 file, or a .wav file of I and Q")
+    add("--force", action="store_true", help="replace OUT if it exists")
+    arguments.add_json_option(parser, "with the signal's parameters")
+
+    signal = parser.add_argument_group("signal")
+    add = signal.add_argument
+    add("--modulation", type=str.lower, choices=MODULATIONS, default="qpsk", help="default: qpsk")
+    add("--rate", type=arguments.positive, default=48000.0, metavar="HZ", help="default: 48000")
+    add("--symbol-rate", type=arguments.positive, metavar="HZ", help="default: a tenth of --rate")
+    add("--carrier", type=arguments.number, default=0.0, metavar="HZ", help="default: 0")
+    add("--pulse", default="rc:0.3", metavar="P", help="rc:R, rrc:R or rect (default: rc:0.3)")
+    add("--amplitude", type=arguments.positive, default=1.0, metavar="A", help="default: 1")
+    add("--phase", type=arguments.number, default=0.0, metavar="RAD", help="of the carrier")
+    add("--delay", type=arguments.number, default=0.0, metavar="SYMBOLS", help="of the symbols")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+    add = signal.add_mutually_exclusive_group().add_argument
+    add("--snr", type=arguments.number, metavar="DB", help="in the signal's band (default: no noise)")
+    add("--cnr", type=arguments.number, metavar="DB", help="in the whole sampled band")
+
+    add = signal.add_mutually_exclusive_group().add_argument
+    add("--samples", type=arguments.count, default=131072, metavar="N", help="default: 131072")
+    add("--duration", type=arguments.positive, metavar="S")
+
+
+def run(options: Namespace) -> int:
+    parameters = {
+        "sample_rate_hz": options.rate,
+        "symbol_rate_hz": options.symbol_rate or options.rate / 10,
+        "carrier_hz": options.carrier,
+        "pulse": options.pulse,
+        "amplitude": options.amplitude,
+        "phase_rad": options.phase,
+        "delay_symbols": options.delay,
+        "snr_db": options.snr,
+        "cnr_db": options.cnr,
+        "seed": options.seed,
+    }
+    model = SignalModel(options.modulation, **parameters)
+    length = max(1, round(options.duration * options.rate)) if options.duration else options.samples
+    if options.out.exists() and not options.force:
+        raise FileExistsError(errno.EEXIST, "it exists; --force replaces it", str(options.out))
+    chunks = (model.samples(len(piece), piece.start) for piece in pieces(range(length)))
+    write_recording(options.out, chunks, length, options.rate)
+
+    if options.json:
+        print_json({"file": str(options.out), "samples": length, "modulation": options.modulation, **parameters})
+    else:
+        print(
+            f"{options.out}: {length} samples at {options.rate:.10g} Hz of {options.modulation}, "
+            f"{model.symbol_rate_hz:.10g} Bd, carrier {options.carrier:.10g} Hz"
+        )
+    return 0

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The nonuniform clock and sampler, on arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._arguments import Indices, Samples, checked_seed, sample_array, sample_count
+from ..orders import lag_list
+
+
+def kept_indices(length: int, gamma: float, seed: int = 0, start_sample: int = 0) -> Indices:
+    """The indices that the clock keeps among the `length` from `start_sample` on."""
+    start = sample_count("start_sample", start_sample)
+    end = start + sample_count("length", length)
+    return _native.kept_indices(start, end, gamma, checked_seed(seed))
+
+
+def take_samples(
+    samples: ArrayLike,
+    gamma: float,
+    seed: int = 0,
+    *,
+    lags: Sequence[float] | None = None,
+    start_sample: int = 0,
+) -> tuple[Indices, Samples]:
+    """The (indices, values) that a nonuniform sampler would give.
+
+    With `lags`, values has a row for each distinct lag, lags rising.
+    """
+    indices, channels = _native.take_samples(
+        sample_array(samples),
+        [0.0] if lags is None else lag_list(lags),
+        gamma,
+        checked_seed(seed),
+        sample_count("start_sample", start_sample),
+    )
+    return indices, channels[0] if lags is None else np.array(channels)
+
+
+def pair_up(indices: Indices, values: Samples, lags: Sequence[float]) -> tuple[Indices, Samples]:
+    """Makes one channel into a row for each lag, at the times where every lag has a sample."""
+    if any(lag % 1 for lag in lags):
+        raise ValueError("fractional lags need values with a row for each distinct lag")
+    delays = [int(lag) for lag in lags]
+    times = indices + delays[0]
+    for delay in delays[1:]:
+        times = np.intersect1d(times, indices + delay, assume_unique=True)
+    return times, np.array([values[np.searchsorted(indices, times - delay)] for delay in delays])

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paper's signal: its samples, and its cyclic cumulants in closed form."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import Samples, checked_seed, sample_count
+from ..orders import Lags, native_order
+from .constellations import Modulation, constellation, symbol_cumulant
+from .pulses import Pulse
+
+
+@dataclass(frozen=True)
+class SignalModel:
+    """x(t) = amplitude Σ s_k p(t/T - k - delay_symbols) exp(j (2π carrier_hz t + phase_rad)).
+
+    `modulation` is a name or a list of points; the symbols s_k have unit power. White
+    Gaussian noise is set by one of two ratios: `snr_db` counts the noise in the signal's
+    band, and `cnr_db`, the paper's, the noise in the whole sampled band.
+    """
+
+    modulation: Modulation = "qpsk"
+    _: KW_ONLY
+    sample_rate_hz: float = 1.0
+    symbol_rate_hz: float
+    carrier_hz: float = 0.0
+    pulse: str | Pulse = "rc:0.3"
+    amplitude: float = 1.0
+    phase_rad: float = 0.0
+    delay_symbols: float = 0.0
+    snr_db: float | None = None
+    cnr_db: float | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.snr_db is not None and self.cnr_db is not None:
+            raise ValueError("give snr_db or cnr_db, not both")
+        for name, ratio_db in (("snr_db", self.snr_db), ("cnr_db", self.cnr_db)):
+            if ratio_db is not None and not ratio_db >= -200:
+                raise ValueError(f"{name} must be at least -200, not {ratio_db}")
+        _native.check_rates(self.sample_rate_hz, self.symbol_rate_hz, self.carrier_hz)
+
+    @property
+    def signal_power(self) -> float:
+        return self.amplitude**2 * Pulse.parse(self.pulse).energy
+
+    @property
+    def noise_power(self) -> float:
+        """In the whole sampled band."""
+        if self.snr_db is not None:
+            bandwidth_hz = Pulse.parse(self.pulse).bandwidth_symbol_rates * self.symbol_rate_hz
+            band_share = min(1.0, bandwidth_hz / self.sample_rate_hz)
+            return self.signal_power * 10 ** (-self.snr_db / 10) / band_share
+        return 0.0 if self.cnr_db is None else self.signal_power * 10 ** (-self.cnr_db / 10)
+
+    def samples(self, length: int, start_sample: int = 0) -> Samples:
+        """Each sample depends only on the model and its index, so pieces join exactly."""
+        return _native.simulate(
+            self.native(), sample_count("start_sample", start_sample), sample_count("length", length)
+        )
+
+    def cycle_hz(self, n: int, q: int, harmonic: int = 0) -> float:
+        return (n - 2 * q) * self.carrier_hz + harmonic * self.symbol_rate_hz
+
+    def cyclic_cumulant(self, n: int, q: int, lags: Lags = None, harmonic: int = 0) -> complex:
+        """The closed form at `cycle_hz(n, q, harmonic)`, noise included; lags are in samples.
+
+        It holds for continuous time. Where sampling folds several harmonics onto one
+        frequency, an estimate gives their sum.
+        """
+        lags_samples = np.array(native_order(n, q, lags).lags)
+        signs = np.where(np.arange(n) < q, -1, 1)
+        lags_s = lags_samples / self.sample_rate_hz
+        turns = -self.carrier_hz * (signs @ lags_s) - harmonic * self.delay_symbols
+        value = (
+            self.amplitude**n
+            * symbol_cumulant(self.modulation, n, q)
+            * Pulse.parse(self.pulse).product_integral(lags_s * self.symbol_rate_hz, harmonic)
+            * np.exp(1j * ((n - 2 * q) * self.phase_rad + 2 * np.pi * turns))
+        )
+        if (n, q, harmonic) == (2, 1, 0):
+            value += self.noise_power * np.sinc(lags_samples[1] - lags_samples[0])
+        return complex(value)
+
+    def native(self) -> Any:
+        model = _native.SignalModel()
+        model.constellation = constellation(self.modulation).tolist()
+        model.sample_rate_hz = self.sample_rate_hz
+        model.symbol_rate_hz = self.symbol_rate_hz
+        model.carrier_hz = self.carrier_hz
+        model.pulse = Pulse.parse(self.pulse).native()
+        model.amplitude = self.amplitude
+        model.phase_rad = self.phase_rad
+        model.delay_symbols = self.delay_symbols
+        model.noise_power = self.noise_power
+        model.seed = checked_seed(self.seed)
+        return model
+
+
+def simulate(modulation: Modulation, length: int, **model: Any) -> Samples:
+    """`length` samples of `SignalModel(modulation, **model)`."""
+    return SignalModel(modulation, **model).samples(length)

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from gnuradio.cthocs import _native
+from gnuradio.cthocs.cli import main
+
+
+@pytest.fixture(params=_native.instruction_sets())
+def instruction_set(request):
+    _native.use_instruction_set(request.param)
+    yield
+    _native.use_instruction_set("")
+
+
+@pytest.fixture
+def recordings():
+    folder = os.environ.get("CTHOCS_RECORDINGS")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("CTHOCS_RECORDINGS does not name a folder of third-party recordings")
+    return Path(folder)
+
+
+class Outcome:
+    def __init__(self, status, captured):
+        self.status, self.out, self.err = status, captured.out, captured.err
+
+    @property
+    def records(self):
+        return [json.loads(line, parse_constant=pytest.fail) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs a command line, split at spaces, in an empty folder. Further arguments stay whole."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *arguments):
+        try:
+            status = main([*line.split(), *map(str, arguments)])
+        except SystemExit as stop:
+            status = stop.code
+        return Outcome(status, capfd.readouterr())
+
+    return call

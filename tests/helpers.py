@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+
+from gnuradio import blocks, gr
+
+# In cycles a sample. Neither falls on an FFT bin, and a symbol is no whole number of samples.
+RATES = {"symbol_rate_hz": 0.09871, "carrier_hz": 0.00413}
+
+
+def noise(length, seed=0):
+    pairs = np.random.default_rng(seed).normal(scale=0.5**0.5, size=2 * length)
+    return pairs.astype(np.float32).view(np.complex64)
+
+
+def with_dropped_as_nan(samples, read_indices):
+    damaged = np.full_like(samples, np.nan)
+    damaged[read_indices] = samples[read_indices]
+    return damaged
+
+
+def assert_same_windows(actual, expected):
+    """Bit for bit."""
+    assert len(actual) == len(expected) > 0
+    for a, b in zip(actual, expected, strict=True):
+        for name in ("start_sample", "length", "samples_used", "samples_invalid", "partial"):
+            assert getattr(a, name) == getattr(b, name), name
+        for x, y in zip(a.orders, b.orders, strict=True):
+            np.testing.assert_array_equal(x.cumulants.cycle_hz, y.cumulants.cycle_hz)
+            np.testing.assert_array_equal(x.cumulants.values, y.cumulants.values)
+            np.testing.assert_array_equal(x.moments.values, y.moments.values)
+
+
+def source(samples, chunk=None, tags=()):
+    block = blocks.vector_source_c(samples, False, 1, list(tags))
+    if chunk:
+        block.set_max_noutput_items(chunk)
+    return block
+
+
+def collect(graph, block, ports):
+    """A vector sink on each complex output."""
+    sinks = [blocks.vector_sink_c() for _ in range(ports)]
+    for port, sink in enumerate(sinks):
+        graph.connect((block, port), sink)
+    return sinks
+
+
+def listen(graph, block, port):
+    """A function that returns the port's messages."""
+    store = blocks.message_debug()
+    graph.msg_connect(block, port, store, "store")
+    return lambda: [store.get_message(i) for i in range(store.num_messages())]
+
+
+def run(*chain):
+    graph = gr.top_block()
+    graph.connect(*chain)
+    graph.run()
