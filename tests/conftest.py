@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import pytest
-
 from gnuradio.cthocs import _native
 from gnuradio.cthocs.cli import main
 

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
-
 from gnuradio import blocks, gr
 
 # In cycles a sample. Neither falls on an FFT bin, and a symbol is no whole number of samples.

@@ -4,10 +4,9 @@
 import numpy as np
 import oracle
 import pytest
+from gnuradio import cthocs
 from helpers import RATES, noise
 from scipy.signal import get_window
-
-from gnuradio import cthocs
 
 CARRIER, RATE = RATES["carrier_hz"], RATES["symbol_rate_hz"]
 
@@ -21,7 +20,9 @@ def lopsided_signal(length):
 def check(n, q, lags, *, length=3000, gamma=0.4, start=0, harmonics=2, taper="rectangular"):
     x = lopsided_signal(length)
     options = {"harmonics": harmonics, "taper": taper, "false_alarm_probability": 1, **RATES}
-    actual = cthocs.cyclic_cumulants(x, n, q, lags, gamma=gamma, seed=5, start_sample=start, **options)
+    actual = cthocs.cyclic_cumulants(
+        x, n, q, lags, gamma=gamma, seed=5, start_sample=start, **options
+    )
 
     kept = cthocs.kept_indices(length, gamma, 5, start)
     window = get_window(taper.replace("_", ""), length + 2, fftbins=False)[1:-1]
@@ -84,7 +85,9 @@ def test_searched_moments_are_the_sums_at_their_frequencies(cfar):
     assert len(lines) >= 3
     for frequency, value in zip(lines.cycle_hz, lines.values, strict=True):
         step = 0.02 / len(x)
-        below, here, above = (oracle.cyclic_moment(product, kept, frequency + s) for s in (-step, 0, step))
+        below, here, above = (
+            oracle.cyclic_moment(product, kept, frequency + s) for s in (-step, 0, step)
+        )
         assert value == pytest.approx(here, abs=1e-5)
         assert abs(here) > max(abs(below), abs(above))
 

@@ -3,15 +3,20 @@
 
 import numpy as np
 import pytest
-from helpers import RATES, noise
-
 from gnuradio import cthocs
+from helpers import RATES, noise
 
 LENGTH = 2**20
 
 
 def model(modulation, pulse="rc:0.3", **changes):
-    fields = {"pulse": pulse, "amplitude": 1.3, "phase_rad": 0.7, "delay_symbols": 0.31, "cnr_db": 15}
+    fields = {
+        "pulse": pulse,
+        "amplitude": 1.3,
+        "phase_rad": 0.7,
+        "delay_symbols": 0.31,
+        "cnr_db": 15,
+    }
     return cthocs.SignalModel(modulation, **{**RATES, **fields, **changes})
 
 
@@ -128,6 +133,8 @@ def test_time_varying_moment_is_the_mean_power_at_each_time():
     signal = model("qpsk", "rrc:1", cnr_db=None)
     power = cthocs.time_varying_moments(signal.samples(2**18), 2, 1, gamma=0.25, **RATES)
     times = np.arange(2**18 - 500, 2**18)
-    distances = (times * signal.symbol_rate_hz - signal.delay_symbols) % 1 + np.arange(-16, 16)[:, None]
+    distances = (times * signal.symbol_rate_hz - signal.delay_symbols) % 1 + np.arange(-16, 16)[
+        :, None
+    ]
     expected = signal.amplitude**2 * np.sum(cthocs.Pulse("rrc", 1)(distances) ** 2, axis=0)
     np.testing.assert_allclose(power[times], expected, atol=0.05)

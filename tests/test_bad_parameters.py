@@ -3,9 +3,8 @@
 
 import numpy as np
 import pytest
-from helpers import RATES
-
 from gnuradio import cthocs
+from helpers import RATES
 
 X = np.ones(100, np.complex64)
 KNOWN = {**RATES, "pulse": "rc:0.3"}

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from helpers import RATES, noise
-
 from gnuradio import cthocs
+from helpers import RATES, noise
 
 KINDS = ["cell_averaging", "order_statistic"]
 
@@ -19,7 +18,9 @@ def long_noise():
 def test_false_alarm_rate_of_the_search(long_noise, gamma, cfar, n, taper):
     options = {"cfar": cfar, "taper": taper, "false_alarm_probability": 2e-4}
     x = long_noise[: 2**20]
-    windows = cthocs.estimate(x, [(n, 0)], gamma=gamma, window_length=2**18, max_peaks=256, **options)
+    windows = cthocs.estimate(
+        x, [(n, 0)], gamma=gamma, window_length=2**18, max_peaks=256, **options
+    )
     alarms = sum(window.orders[0].detected.sum() for window in windows)
     assert 0.5 < alarms / len(x) / 2e-4 < 2
 
@@ -29,7 +30,9 @@ def test_false_alarm_rate_of_the_search(long_noise, gamma, cfar, n, taper):
 @pytest.mark.parametrize(("n", "taper"), [(2, "rectangular"), (4, "rectangular"), (2, "hann")])
 def test_false_alarm_rate_at_known_frequencies(long_noise, gamma, cfar, n, taper):
     options = {"cfar": cfar, "taper": taper, "false_alarm_probability": 0.02, "harmonics": 32}
-    windows = cthocs.estimate(long_noise, [(n, 0)], gamma=gamma, window_length=2**16, **options, **RATES)
+    windows = cthocs.estimate(
+        long_noise, [(n, 0)], gamma=gamma, window_length=2**16, **options, **RATES
+    )
     assert 0.5 < np.mean([window.orders[0].detected for window in windows]) / 0.02 < 2
 
 
@@ -61,7 +64,9 @@ def test_a_comb_keeps_its_strongest_lines_and_says_so():
     x = np.tile(noise(500), 128)
     (window,) = cthocs.estimate(x, [(1, 0), (6, 3)], max_peaks=20)
     strongest = np.sort(np.abs(np.fft.fft(x[:500])))[-20:] / 500
-    np.testing.assert_allclose(np.sort(np.abs(window.orders[0].moments.values)), strongest, rtol=1e-3)
+    np.testing.assert_allclose(
+        np.sort(np.abs(window.orders[0].moments.values)), strongest, rtol=1e-3
+    )
     assert window.peaks_dropped >= 480
 
 

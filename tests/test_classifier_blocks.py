@@ -2,16 +2,18 @@
 import numpy as np
 import pmt
 import pytest
-from helpers import RATES, listen, run, source
-
 from gnuradio import cthocs, gr
+from helpers import RATES, listen, run, source
 
 KNOWN = {"pulse": "rrc:0.35", "amplitude": 0.01}
 
 
 def one_of_each(length):
     return np.concatenate(
-        [cthocs.simulate(name, length, cnr_db=12, **RATES, **KNOWN) for name in cthocs.PAPER_CLASSES]
+        [
+            cthocs.simulate(name, length, cnr_db=12, **RATES, **KNOWN)
+            for name in cthocs.PAPER_CLASSES
+        ]
     )
 
 

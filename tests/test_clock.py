@@ -4,13 +4,16 @@ import hashlib
 import numpy as np
 import oracle
 import pytest
+from gnuradio import cthocs
 from scipy import stats
 
-from gnuradio import cthocs
-
 # Stored recordings depend on these. They must never change.
-GOLDEN_STARTS = {(0.1, 0, 0): [14, 33, 37, 38, 43, 56, 65, 66], (0.5, 1, 0): [1, 2, 3, 4, 6, 8, 9, 10], (0.01, 2**64 - 1, 2**40): [23, 117, 164, 206, 250, 551, 564, 690]}
-GOLDEN_DIGESTS = {0.25: '773e5a0b0621ed94', 0.1: '0e6f0dd7f0ad95a3', 0.001: 'd48e07544f0db4b1'}
+GOLDEN_STARTS = {
+    (0.1, 0, 0): [14, 33, 37, 38, 43, 56, 65, 66],
+    (0.5, 1, 0): [1, 2, 3, 4, 6, 8, 9, 10],
+    (0.01, 2**64 - 1, 2**40): [23, 117, 164, 206, 250, 551, 564, 690],
+}
+GOLDEN_DIGESTS = {0.25: "773e5a0b0621ed94", 0.1: "0e6f0dd7f0ad95a3", 0.001: "d48e07544f0db4b1"}
 
 
 @pytest.mark.parametrize(("gamma", "seed", "start"), GOLDEN_STARTS)

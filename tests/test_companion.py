@@ -76,7 +76,9 @@ def test_generated_code_builds_the_block(tmp_path, name, parameters, inputs, out
     path = write_flowgraph(tmp_path, f"cthocs_{name}", parameters, inputs, outputs)
     assert compile_flowgraph(path, tmp_path).returncode == 0
     # grcc leaves out a block that it cannot find, and still succeeds.
-    script = "import one; g = one.one(); g.start(); g.stop(); g.wait(); print(type(g.tested).__name__)"
+    script = (
+        "import one; g = one.one(); g.start(); g.stop(); g.wait(); print(type(g.tested).__name__)"
+    )
     assert name in run_python("-c", script, folder=tmp_path).split()
 
 

@@ -4,9 +4,8 @@ import time
 import numpy as np
 import pmt
 import pytest
-from helpers import RATES, assert_same_windows, listen, run, source, with_dropped_as_nan
-
 from gnuradio import blocks, cthocs, gr
+from helpers import RATES, assert_same_windows, listen, run, source, with_dropped_as_nan
 
 ORDERS = [(4, 0), (4, 2, [0, 3, -2, 1.5]), (6, 3)]
 
@@ -77,7 +76,9 @@ def test_the_last_partial_window_is_always_published(signal, build):
 
 def test_messages_hold_the_results(signal):
     graph = gr.top_block()
-    block = fused_block(graph, signal, ORDERS, 0.2, window_length=40_000, spectrum_bins=500, **RATES)
+    block = fused_block(
+        graph, signal, ORDERS, 0.2, window_length=40_000, spectrum_bins=500, **RATES
+    )
     cumulants, spectra = listen(graph, block, "cumulants"), listen(graph, block, "spectrum")
     graph.run()
 
@@ -97,7 +98,9 @@ def test_messages_hold_the_results(signal):
     peak = np.argmax(levels_db)
     assert pmt.is_pdu(pdu)
     assert (about["n"], about["q"], len(levels_db)) == (4, 0, 500)
-    assert about["first_hz"] + peak * about["step_hz"] == pytest.approx(4 * RATES["carrier_hz"], abs=1e-3)
+    assert about["first_hz"] + peak * about["step_hz"] == pytest.approx(
+        4 * RATES["carrier_hz"], abs=1e-3
+    )
     assert levels_db[peak] > about["threshold_db"][peak]
 
 
@@ -108,7 +111,9 @@ def test_a_lag_product_can_feed_the_sink_as_order_one(signal):
     graph.connect(cthocs.nu_clock(0.2), (sampler, 1), (sink, 1))
     graph.run()
     expected = cthocs.cyclic_moments(signal, 4, 0, gamma=0.2)
-    np.testing.assert_allclose(sink.results()[0].orders[0].moments.values, expected.values, rtol=1e-3)
+    np.testing.assert_allclose(
+        sink.results()[0].orders[0].moments.values, expected.values, rtol=1e-3
+    )
 
 
 def test_history_is_bounded(signal):
@@ -136,7 +141,9 @@ def test_stopping_and_relocking_lose_no_sample():
     assert [window.start_sample for window in windows] == [0, *ends[:-1]]
     assert ends[-1] == chain.nitems_read(0) + 1
     last = cthocs.SignalModel("qpsk", **RATES).samples(windows[-1].length, windows[-1].start_sample)
-    assert windows[-1].orders[0].moments.at(0) == pytest.approx(np.mean(np.abs(last) ** 2), rel=1e-5)
+    assert windows[-1].orders[0].moments.at(0) == pytest.approx(
+        np.mean(np.abs(last) ** 2), rel=1e-5
+    )
 
 
 def test_indices_that_do_not_rise_end_the_stream_without_a_hang():

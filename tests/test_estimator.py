@@ -4,9 +4,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers import RATES, assert_same_windows, noise, with_dropped_as_nan
-
 from gnuradio import cthocs
+from helpers import RATES, assert_same_windows, noise, with_dropped_as_nan
 
 ORDERS = [(4, 0), (4, 2, [0, 3, -2, 1.5])]
 MODES = pytest.mark.parametrize("known", [RATES, {}], ids=["known", "search"])
@@ -22,7 +21,9 @@ def signal():
 def test_pieces_of_any_size_give_the_same_bits(signal, known, piece):
     options = {"gamma": 0.3, "window_length": 12_000, "overlap": 0.25, **known}
     estimator = cthocs.Estimator(ORDERS, **options)
-    windows = [w for i in range(0, len(signal), piece) for w in estimator.push(signal[i : i + piece])]
+    windows = [
+        w for i in range(0, len(signal), piece) for w in estimator.push(signal[i : i + piece])
+    ]
     assert_same_windows(windows + estimator.finish(), cthocs.estimate(signal, ORDERS, **options))
 
 
@@ -31,7 +32,9 @@ def test_nan_in_dropped_samples_changes_nothing(signal, known):
     orders = [(4, 0), (6, 3), (2, 1, [0, 5])]
     kept = cthocs.kept_indices(len(signal), 0.1, 2)
     damaged = with_dropped_as_nan(signal, np.union1d(kept, kept[kept >= 5] - 5))
-    clean, actual = (cthocs.estimate(x, orders, gamma=0.1, seed=2, **known) for x in (signal, damaged))
+    clean, actual = (
+        cthocs.estimate(x, orders, gamma=0.1, seed=2, **known) for x in (signal, damaged)
+    )
     assert_same_windows(actual, clean)
 
 
@@ -41,9 +44,13 @@ def test_kept_samples_that_are_not_finite_are_left_out_and_counted(signal, known
     x[[0, 777, -1]] = np.nan, complex(1, np.inf), -np.inf
     (window,) = cthocs.estimate(x, [(4, 0)], **known)
     good = np.flatnonzero(np.isfinite(x))
-    (expected,) = cthocs.estimate(x[good], [(4, 0)], indices=good, start_sample=0, length=len(x), **known)
+    (expected,) = cthocs.estimate(
+        x[good], [(4, 0)], indices=good, start_sample=0, length=len(x), **known
+    )
     assert (window.samples_used, window.samples_invalid) == (len(x) - 3, 3)
-    np.testing.assert_array_equal(window.orders[0].cumulants.values, expected.orders[0].cumulants.values)
+    np.testing.assert_array_equal(
+        window.orders[0].cumulants.values, expected.orders[0].cumulants.values
+    )
 
 
 @MODES
@@ -98,12 +105,16 @@ def test_any_input_scale(signal, known, scale):
     assert scaled.at(0) / scale**8 == pytest.approx(unit.at(0), rel=1e-4)
 
 
-@pytest.mark.parametrize(("known", "order"), [(RATES, (8, 0)), ({}, (1, 0))], ids=["known", "search"])
+@pytest.mark.parametrize(
+    ("known", "order"), [(RATES, (8, 0)), ({}, (1, 0))], ids=["known", "search"]
+)
 def test_sums_and_phases_hold_over_the_longest_window(known, order):
     tone = (32768 * np.exp(2j * np.pi * RATES["carrier_hz"] * np.arange(2**24) + 0.1j)).astype("c8")
     lines = cthocs.cyclic_moments(tone, *order, **known)
     expected = (32768 * np.exp(0.1j)) ** order[0]
-    assert lines.at(order[0] * RATES["carrier_hz"]) == pytest.approx(expected, rel=1e-5 if known else 1e-3)
+    assert lines.at(order[0] * RATES["carrier_hz"]) == pytest.approx(
+        expected, rel=1e-5 if known else 1e-3
+    )
 
 
 @MODES

@@ -3,9 +3,8 @@ import numpy as np
 import oracle
 import pmt
 import pytest
-from helpers import RATES, collect, noise, run, source
-
 from gnuradio import blocks, cthocs, gr
+from helpers import RATES, collect, noise, run, source
 
 CHUNKS = pytest.mark.parametrize("chunk", [None, 1, 333])
 
@@ -46,7 +45,9 @@ def test_clock_block_is_the_clock(chunk):
     if chunk:
         clock.set_max_noutput_items(chunk)
     run(clock, blocks.head(1, 40_000), sink)
-    np.testing.assert_array_equal(np.flatnonzero(sink.data()), cthocs.kept_indices(40_000, 0.07, 12))
+    np.testing.assert_array_equal(
+        np.flatnonzero(sink.data()), cthocs.kept_indices(40_000, 0.07, 12)
+    )
 
 
 @CHUNKS
@@ -69,7 +70,11 @@ def test_sample_and_hold(output, chunk):
     zero_filled = np.zeros_like(channels)
     zero_filled[:, kept] = channels[:, kept]
     latest = np.maximum.accumulate(np.isin(np.arange(20_000), kept) * np.arange(20_000))
-    expected = {"kept": channels[:, kept], "zero_filled": zero_filled, "held": zero_filled[:, latest]}
+    expected = {
+        "kept": channels[:, kept],
+        "zero_filled": zero_filled,
+        "held": zero_filled[:, latest],
+    }
     np.testing.assert_array_equal([sink.data() for sink in sinks], expected[output])
     tag_offset = np.searchsorted(kept, dropped) if output == "kept" else dropped
     assert [[tag.offset for tag in sink.tags()] for sink in sinks] == [[], [tag_offset], []]
@@ -78,7 +83,8 @@ def test_sample_and_hold(output, chunk):
 
 
 @pytest.mark.parametrize(
-    ("q", "lags"), [(0, [0]), (1, [0]), (1, [3, 0]), (2, [1, 0, 1, 4]), (3, [7, 6, 5, 4, 3, 2, 1, 0])]
+    ("q", "lags"),
+    [(0, [0]), (1, [0]), (1, [3, 0]), (2, [1, 0, 1, 4]), (3, [7, 6, 5, 4, 3, 2, 1, 0])],
 )
 def test_lag_product(q, lags):
     x = noise(5000)

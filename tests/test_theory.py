@@ -2,9 +2,8 @@
 import numpy as np
 import oracle
 import pytest
-from helpers import RATES
-
 from gnuradio import cthocs
+from helpers import RATES
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@
 
 namespace gr::cthocs {
 
-cumulant_block_impl::cumulant_block_impl(const estimator_settings& settings, int history_length)
+cumulant_block_impl::cumulant_block_impl(const estimator_settings& settings,
+                                         int history_length)
     : d_settings(settings), d_history(history_length)
 {
     message_port_register_out(d_cumulants_port);

@@ -11,7 +11,10 @@ namespace gr::cthocs {
 class cumulant_chain_impl : public cumulant_chain, public cumulant_block_impl
 {
 public:
-    cumulant_chain_impl(const estimator_settings& settings, double gamma, uint64_t seed, int history_length)
+    cumulant_chain_impl(const estimator_settings& settings,
+                        double gamma,
+                        uint64_t seed,
+                        int history_length)
         : gr::block("cumulant_chain", complex_ports(1), no_ports()),
           cumulant_block_impl(settings, history_length),
           d_chain(settings, gamma, seed, 0, publisher())
@@ -31,9 +34,13 @@ private:
     core::chain d_chain;
 };
 
-cumulant_chain::sptr cumulant_chain::make(const estimator_settings& settings, double gamma, uint64_t seed, int history_length)
+cumulant_chain::sptr cumulant_chain::make(const estimator_settings& settings,
+                                          double gamma,
+                                          uint64_t seed,
+                                          int history_length)
 {
-    return gnuradio::make_block_sptr<cumulant_chain_impl>(settings, gamma, seed, history_length);
+    return gnuradio::make_block_sptr<cumulant_chain_impl>(settings, gamma, seed,
+                                                          history_length);
 }
 
 } // namespace gr::cthocs

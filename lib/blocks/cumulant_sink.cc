@@ -10,7 +10,10 @@ class cumulant_sink_impl : public cumulant_sink, public cumulant_block_impl
 {
 public:
     cumulant_sink_impl(const estimator_settings& settings, int history_length)
-        : gr::block("cumulant_sink", complex_ports_and(core::channel_lags(settings.orders).size(), sizeof(int64_t)), no_ports()),
+        : gr::block("cumulant_sink",
+                    complex_ports_and(core::channel_lags(settings.orders).size(),
+                                      sizeof(int64_t)),
+                    no_ports()),
           cumulant_block_impl(settings, history_length),
           d_estimator(settings, 0, publisher()),
           d_channels(d_estimator.windows().channel_count())
@@ -33,9 +36,11 @@ private:
     {
         std::vector<tag_t> tags;
         const auto index_port = static_cast<unsigned>(d_channels.size());
-        get_tags_in_range(tags, index_port, last_item, last_item + 1, stream_length_key());
+        get_tags_in_range(tags, index_port, last_item, last_item + 1,
+                          stream_length_key());
         for (const tag_t& tag : tags)
-            d_estimator.windows().advance_to(static_cast<int64_t>(pmt::to_uint64(tag.value)));
+            d_estimator.windows().advance_to(
+                static_cast<int64_t>(pmt::to_uint64(tag.value)));
     }
 
     void finish() override { d_estimator.windows().finish(); }
@@ -44,7 +49,8 @@ private:
     std::vector<const gr_complex*> d_channels;
 };
 
-cumulant_sink::sptr cumulant_sink::make(const estimator_settings& settings, int history_length)
+cumulant_sink::sptr cumulant_sink::make(const estimator_settings& settings,
+                                        int history_length)
 {
     return gnuradio::make_block_sptr<cumulant_sink_impl>(settings, history_length);
 }

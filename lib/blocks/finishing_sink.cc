@@ -9,7 +9,8 @@ namespace gr::cthocs {
 
 bool finishing_sink::start()
 {
-    // A restart may or may not have kept the input buffer, and with it the unconsumed item.
+    // A restart may or may not have kept the input buffer, and with it the unconsumed
+    // item.
     if (d_next_item != nitems_read(0) + 1)
         d_next_item = nitems_read(0);
     return true;
@@ -27,7 +28,10 @@ void finishing_sink::forecast(int, gr_vector_int& required)
         required[port] = items_before_end(*this, port) ? 1 : 2;
 }
 
-int finishing_sink::general_work(int, gr_vector_int& ninput_items, gr_vector_const_void_star& input_items, gr_vector_void_star&)
+int finishing_sink::general_work(int,
+                                 gr_vector_int& ninput_items,
+                                 gr_vector_const_void_star& input_items,
+                                 gr_vector_void_star&)
 {
     const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
     const uint64_t skip = d_next_item - nitems_read(0);

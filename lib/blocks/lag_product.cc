@@ -11,7 +11,8 @@ class lag_product_impl : public lag_product
 {
 public:
     explicit lag_product_impl(const core::lag_multiplier& multiplier)
-        : gr::sync_block("lag_product", complex_ports(multiplier.channel_count()), complex_ports(1)),
+        : gr::sync_block(
+              "lag_product", complex_ports(multiplier.channel_count()), complex_ports(1)),
           d_multiplier(multiplier),
           d_channels(multiplier.channel_count())
     {
@@ -19,11 +20,14 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    int work(int noutput_items, gr_vector_const_void_star& input_items, gr_vector_void_star& output_items) override
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
     {
         for (size_t c = 0; c < d_channels.size(); ++c)
             d_channels[c] = static_cast<const gr_complex*>(input_items[c]);
-        d_multiplier.multiply(d_channels.data(), noutput_items, static_cast<gr_complex*>(output_items[0]));
+        d_multiplier.multiply(d_channels.data(), noutput_items,
+                              static_cast<gr_complex*>(output_items[0]));
 
         get_tags_in_window(d_tags, 0, 0, noutput_items);
         for (const tag_t& tag : d_tags)

@@ -10,20 +10,28 @@ namespace gr::cthocs {
 class min_distance_classifier_impl : public min_distance_classifier
 {
 public:
-    min_distance_classifier_impl(const std::vector<std::string>& classes, const std::vector<double>& references, int history_length)
+    min_distance_classifier_impl(const std::vector<std::string>& classes,
+                                 const std::vector<double>& references,
+                                 int history_length)
         : gr::block("min_distance_classifier", no_ports(), no_ports()),
           d_classes(classes),
           d_references(references),
           d_history(history_length)
     {
         core::require(!classes.empty(), "classes must hold at least one class");
-        core::require(references.size() == classes.size(), "references must hold one value for each of the ", classes.size(), " classes, not ", references.size());
+        core::require(references.size() == classes.size(),
+                      "references must hold one value for each of the ", classes.size(),
+                      " classes, not ", references.size());
         message_port_register_in(d_in_port);
         message_port_register_out(d_out_port);
-        set_msg_handler(d_in_port, [this](const pmt::pmt_t& message) { classify(message); });
+        set_msg_handler(d_in_port,
+                        [this](const pmt::pmt_t& message) { classify(message); });
     }
 
-    std::vector<min_distance_verdict> results() const override { return d_history.latest(); }
+    std::vector<min_distance_verdict> results() const override
+    {
+        return d_history.latest();
+    }
 
     // The scheduler may see the sender finish before it has seen the last message.
     bool stop() override
@@ -38,9 +46,12 @@ private:
     {
         try {
             const auto c40 = messages::read_c40(message);
-            const double feature = core::c40_feature(c40.cycle_hz, c40.gated_cumulants, c40.carrier_hz);
-            const auto& nearest = d_classes[core::nearest_reference(d_references, feature)];
-            const min_distance_verdict verdict{c40.start_sample, c40.samples_used > 0 ? nearest : "unknown", feature};
+            const double feature =
+                core::c40_feature(c40.cycle_hz, c40.gated_cumulants, c40.carrier_hz);
+            const auto& nearest =
+                d_classes[core::nearest_reference(d_references, feature)];
+            const min_distance_verdict verdict{
+                c40.start_sample, c40.samples_used > 0 ? nearest : "unknown", feature};
             message_port_pub(d_out_port, messages::verdict(verdict));
             d_history.add(verdict);
         } catch (const std::exception& error) {
@@ -55,9 +66,13 @@ private:
     result_history<min_distance_verdict> d_history;
 };
 
-min_distance_classifier::sptr min_distance_classifier::make(const std::vector<std::string>& classes, const std::vector<double>& references, int history_length)
+min_distance_classifier::sptr
+min_distance_classifier::make(const std::vector<std::string>& classes,
+                              const std::vector<double>& references,
+                              int history_length)
 {
-    return gnuradio::make_block_sptr<min_distance_classifier_impl>(classes, references, history_length);
+    return gnuradio::make_block_sptr<min_distance_classifier_impl>(classes, references,
+                                                                   history_length);
 }
 
 } // namespace gr::cthocs

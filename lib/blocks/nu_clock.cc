@@ -13,16 +13,20 @@ class nu_clock_impl : public nu_clock
 {
 public:
     nu_clock_impl(double gamma, uint64_t seed)
-        : gr::sync_block("nu_clock", no_ports(), io_signature::make(1, 1, sizeof(uint8_t))),
+        : gr::sync_block(
+              "nu_clock", no_ports(), io_signature::make(1, 1, sizeof(uint8_t))),
           d_clock(gamma, seed)
     {
     }
 
-    int work(int noutput_items, gr_vector_const_void_star&, gr_vector_void_star& output_items) override
+    int work(int noutput_items,
+             gr_vector_const_void_star&,
+             gr_vector_void_star& output_items) override
     {
         auto* out = static_cast<uint8_t*>(output_items[0]);
         const int length = std::min(noutput_items, static_cast<int>(d_ticks.size()));
-        const size_t count = d_clock.ticks(d_position, d_position + length, d_ticks.data());
+        const size_t count =
+            d_clock.ticks(d_position, d_position + length, d_ticks.data());
         std::fill_n(out, length, 0);
         for (size_t i = 0; i < count; ++i)
             out[d_ticks[i] - d_position] = 1;

@@ -14,7 +14,8 @@ inline io_signature::sptr no_ports() { return io_signature::make(0, 0, 0); }
 
 inline io_signature::sptr complex_ports(size_t count)
 {
-    return io_signature::make(static_cast<int>(count), static_cast<int>(count), sizeof(gr_complex));
+    return io_signature::make(static_cast<int>(count), static_cast<int>(count),
+                              sizeof(gr_complex));
 }
 
 //! \p count complex ports, then one whose items are \p last_item_size bytes.
@@ -22,7 +23,8 @@ inline io_signature::sptr complex_ports_and(size_t count, size_t last_item_size)
 {
     std::vector<int> sizes(count, sizeof(gr_complex));
     sizes.push_back(static_cast<int>(last_item_size));
-    return io_signature::makev(static_cast<int>(sizes.size()), static_cast<int>(sizes.size()), sizes);
+    return io_signature::makev(static_cast<int>(sizes.size()),
+                               static_cast<int>(sizes.size()), sizes);
 }
 
 /*!

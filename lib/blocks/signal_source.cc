@@ -11,13 +11,17 @@ class signal_source_impl : public signal_source
 {
 public:
     explicit signal_source_impl(const signal_model& model)
-        : gr::sync_block("signal_source", no_ports(), complex_ports(1)), d_simulator(model)
+        : gr::sync_block("signal_source", no_ports(), complex_ports(1)),
+          d_simulator(model)
     {
     }
 
-    int work(int noutput_items, gr_vector_const_void_star&, gr_vector_void_star& output_items) override
+    int work(int noutput_items,
+             gr_vector_const_void_star&,
+             gr_vector_void_star& output_items) override
     {
-        d_simulator.generate(d_position, noutput_items, static_cast<gr_complex*>(output_items[0]));
+        d_simulator.generate(d_position, noutput_items,
+                             static_cast<gr_complex*>(output_items[0]));
         d_position += noutput_items;
         return noutput_items;
     }

@@ -14,7 +14,8 @@ public:
     window_sink_impl(handler handle, int64_t window_length, double gamma, uint64_t seed)
         : gr::block("window_sink", complex_ports(1), no_ports()),
           d_handle(std::move(handle)),
-          d_windows(1, window_length, 0, 0, [this](auto&&... window) { answer(window...); }),
+          d_windows(
+              1, window_length, 0, 0, [this](auto&&... window) { answer(window...); }),
           d_feeder(d_windows, {0.0}, gamma, seed, 0)
     {
         message_port_register_out(d_port);
@@ -31,11 +32,16 @@ private:
     void answer(const core::kept_samples& kept, int64_t start_sample, int64_t length)
     {
         try {
-            const pmt::pmt_t message = d_handle({start_sample, length, {kept.positions, kept.positions + kept.count}, {kept.channels[0], kept.channels[0] + kept.count}});
+            const pmt::pmt_t message =
+                d_handle({start_sample,
+                          length,
+                          {kept.positions, kept.positions + kept.count},
+                          {kept.channels[0], kept.channels[0] + kept.count}});
             if (!pmt::is_null(message))
                 message_port_pub(d_port, message);
         } catch (const std::exception& error) {
-            d_logger->error("skipping the window at sample {:d}: {:s}", start_sample, error.what());
+            d_logger->error("skipping the window at sample {:d}: {:s}", start_sample,
+                            error.what());
         }
     }
 
@@ -45,9 +51,11 @@ private:
     core::window_feeder d_feeder;
 };
 
-window_sink::sptr window_sink::make(handler handle, int64_t window_length, double gamma, uint64_t seed)
+window_sink::sptr
+window_sink::make(handler handle, int64_t window_length, double gamma, uint64_t seed)
 {
-    return gnuradio::make_block_sptr<window_sink_impl>(std::move(handle), window_length, gamma, seed);
+    return gnuradio::make_block_sptr<window_sink_impl>(std::move(handle), window_length,
+                                                       gamma, seed);
 }
 
 } // namespace gr::cthocs

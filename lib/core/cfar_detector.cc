@@ -50,7 +50,8 @@ double order_statistic_factor(double probability, int cells, int rank)
 
 } // namespace
 
-cfar_detector::cfar_detector(const estimator_settings& settings) : d_kind(settings.cfar.kind)
+cfar_detector::cfar_detector(const estimator_settings& settings)
+    : d_kind(settings.cfar.kind)
 {
     const int cells = settings.cfar.reference_cells;
     const int guard_cells = settings.cfar.guard_cells;
@@ -66,11 +67,13 @@ cfar_detector::cfar_detector(const estimator_settings& settings) : d_kind(settin
         d_offsets.insert(d_offsets.end(), {-cell * spacing, cell * spacing});
     std::sort(d_offsets.begin(), d_offsets.end());
 
-    // The upper quartile loses little sensitivity, and a quarter of the cells may be lines.
+    // The upper quartile loses little sensitivity, and a quarter of the cells may be
+    // lines.
     d_rank = cells * 3 / 4;
-    d_factor = static_cast<float>(d_kind == cfar_kind::cell_averaging
-                                      ? cell_averaging_factor(probability, cells)
-                                      : order_statistic_factor(probability, cells, d_rank));
+    d_factor =
+        static_cast<float>(d_kind == cfar_kind::cell_averaging
+                               ? cell_averaging_factor(probability, cells)
+                               : order_statistic_factor(probability, cells, d_rank));
 }
 
 float cfar_detector::threshold(const float* power) const
@@ -82,16 +85,19 @@ float cfar_detector::threshold(const float* power) const
         return d_factor * sum / static_cast<float>(d_offsets.size());
     }
     std::array<float, max_reference_cells> cells;
-    const auto end = std::transform(
-        d_offsets.begin(), d_offsets.end(), cells.begin(), [=](int i) { return power[i]; });
+    const auto end = std::transform(d_offsets.begin(), d_offsets.end(), cells.begin(),
+                                    [=](int i) { return power[i]; });
     std::nth_element(cells.begin(), cells.begin() + d_rank - 1, end);
     return d_factor * cells[d_rank - 1];
 }
 
-void cfar_detector::find_peaks(const float* power, size_t count, float floor, std::vector<size_t>& cells) const
+void cfar_detector::find_peaks(const float* power,
+                               size_t count,
+                               float floor,
+                               std::vector<size_t>& cells) const
 {
-    // A vector pass first drops the cells that cannot pass. For cell averaging it rests on
-    // Markov's inequality: at least half of the cells lie under twice their mean.
+    // A vector pass first drops the cells that cannot pass. For cell averaging it rests
+    // on Markov's inequality: at least half of the cells lie under twice their mean.
     const bool averaging = d_kind == cfar_kind::cell_averaging;
     const float ratio = (averaging ? 2.001f : 1.001f) / std::max(d_factor, 1e-20f);
     const int min_below = averaging ? static_cast<int>(d_offsets.size()) / 2 : d_rank;

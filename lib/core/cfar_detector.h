@@ -24,7 +24,10 @@ public:
     float threshold(const float* power) const;
 
     //! The local maxima among \p count cells that exceed their threshold and \p floor.
-    void find_peaks(const float* power, size_t count, float floor, std::vector<size_t>& cells) const;
+    void find_peaks(const float* power,
+                    size_t count,
+                    float floor,
+                    std::vector<size_t>& cells) const;
 
 private:
     static constexpr int max_reference_cells = 256;

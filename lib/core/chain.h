@@ -10,9 +10,17 @@ namespace gr::cthocs::core {
 class chain
 {
 public:
-    chain(const estimator_settings& settings, double gamma, uint64_t seed, int64_t start_sample, estimator::receiver receive)
+    chain(const estimator_settings& settings,
+          double gamma,
+          uint64_t seed,
+          int64_t start_sample,
+          estimator::receiver receive)
         : d_estimator(settings, start_sample, std::move(receive)),
-          d_feeder(d_estimator.windows(), channel_lags(settings.orders), gamma, seed, start_sample)
+          d_feeder(d_estimator.windows(),
+                   channel_lags(settings.orders),
+                   gamma,
+                   seed,
+                   start_sample)
     {
     }
 

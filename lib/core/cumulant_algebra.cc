@@ -7,14 +7,16 @@
 
 namespace gr::cthocs::core {
 
-cumulant_algebra::cumulant_algebra(const product_plan& plan, std::optional<size_t> max_lines)
+cumulant_algebra::cumulant_algebra(const product_plan& plan,
+                                   std::optional<size_t> max_lines)
     : d_plan(plan), d_max_lines(max_lines), d_lines(plan.nodes().size())
 {
 }
 
 void cumulant_algebra::append_operands(product_ref product, bool with_corrections)
 {
-    const auto append = [&](double frequency, bool weak, const std::optional<measurement>& part) {
+    const auto append = [&](double frequency, bool weak,
+                            const std::optional<measurement>& part) {
         if (part && product.conjugated)
             d_operands.push_back({-frequency, weak, part->conjugated()});
         else if (part)
@@ -37,7 +39,8 @@ void cumulant_algebra::list_pairings(const lag_product_node& node)
     const auto operand_count = [&] { return static_cast<uint32_t>(d_operands.size()); };
     const auto has_strong_line = [&](product_ref product) {
         const auto& lines = d_lines[product.index];
-        return std::any_of(lines.begin(), lines.end(), [](const line& l) { return l.detected || l.correction; });
+        return std::any_of(lines.begin(), lines.end(),
+                           [](const line& l) { return l.detected || l.correction; });
     };
     for (const partition_term& term : node.terms) {
         if (!has_strong_line(term.cumulant) && !has_strong_line(term.moment))
@@ -51,18 +54,25 @@ void cumulant_algebra::list_pairings(const lag_product_node& node)
             const auto weighted = term.weight * d_operands[c].amplitude.value;
             for (uint32_t m = first_moment; m < operand_count(); ++m)
                 if (!d_operands[c].weak || !d_operands[m].weak)
-                d_pairings.push_back({std::norm(weighted * d_operands[m].amplitude.value), -term.weight, c, m});
+                    d_pairings.push_back(
+                        {std::norm(weighted * d_operands[m].amplitude.value),
+                         -term.weight, c, m});
         }
     }
 }
 
-line* cumulant_algebra::line_near(std::vector<line>& lines, double frequency, double resolution)
+line* cumulant_algebra::line_near(std::vector<line>& lines,
+                                  double frequency,
+                                  double resolution)
 {
     const std::pair key{wrap_frequency(frequency), lines.size()};
-    const auto above = std::lower_bound(d_by_frequency.begin(), d_by_frequency.end(), key);
+    const auto above =
+        std::lower_bound(d_by_frequency.begin(), d_by_frequency.end(), key);
     if (!d_by_frequency.empty()) {
-        const auto& next = above == d_by_frequency.end() ? d_by_frequency.front() : *above;
-        const auto& previous = above == d_by_frequency.begin() ? d_by_frequency.back() : above[-1];
+        const auto& next =
+            above == d_by_frequency.end() ? d_by_frequency.front() : *above;
+        const auto& previous =
+            above == d_by_frequency.begin() ? d_by_frequency.back() : above[-1];
         const double to_next = frequency_distance(next.first, frequency);
         const double to_previous = frequency_distance(previous.first, frequency);
         if (std::min(to_next, to_previous) <= resolution)
@@ -83,14 +93,18 @@ void cumulant_algebra::correct(size_t node, double resolution)
     std::sort(d_by_frequency.begin(), d_by_frequency.end());
 
     list_pairings(d_plan.nodes()[node]);
-    // In a search the strongest go first: they fix a new line's frequency, and get the room.
+    // In a search the strongest go first: they fix a new line's frequency, and get the
+    // room.
     if (d_max_lines)
-        std::sort(d_pairings.begin(), d_pairings.end(), [](auto& a, auto& b) { return a.power > b.power; });
+        std::sort(d_pairings.begin(), d_pairings.end(),
+                  [](auto& a, auto& b) { return a.power > b.power; });
     for (const pairing& pair : d_pairings) {
         const operand& cumulant = d_operands[pair.cumulant];
         const operand& moment = d_operands[pair.moment];
-        if (line* sum = line_near(lines, cumulant.frequency + moment.frequency, resolution)) {
-            auto& total = cumulant.weak || moment.weak ? sum->weak_correction : sum->correction;
+        if (line* sum =
+                line_near(lines, cumulant.frequency + moment.frequency, resolution)) {
+            auto& total =
+                cumulant.weak || moment.weak ? sum->weak_correction : sum->correction;
             if (!total)
                 total = measurement{};
             total->add_product(pair.weight, cumulant.amplitude, moment.amplitude);

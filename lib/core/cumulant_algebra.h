@@ -12,7 +12,8 @@ namespace gr::cthocs::core {
  * Multiplying two time-varying statistics multiplies their lines pairwise and adds the
  * frequencies. The paper leaves out every moment that fails the CFAR test, which biases a
  * cumulant whose weak lines are multiplied by strong ones. Here such a moment, if it was
- * measured, enters to first order; only products of two of them, mostly noise, are left out.
+ * measured, enters to first order; only products of two of them, mostly noise, are left
+ * out.
  */
 class cumulant_algebra
 {

@@ -74,7 +74,8 @@ sample delay_bank::interpolate(const line& delayed, int64_t oldest) const
     sample result;
     // Always the unaligned kernel, so that rounding does not depend on the chunking.
     const auto filter = [&](const sample* span) {
-        volk_32fc_32f_dot_prod_32fc_u(&result, span, delayed.taps.data(), interpolator_taps);
+        volk_32fc_32f_dot_prod_32fc_u(&result, span, delayed.taps.data(),
+                                      interpolator_taps);
     };
     if (oldest >= d_chunk_begin && oldest + interpolator_taps <= end()) {
         filter(d_chunk + (oldest - d_chunk_begin));

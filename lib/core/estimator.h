@@ -14,10 +14,14 @@ public:
 
     estimator(const estimator_settings& settings, int64_t start_sample, receiver receive)
         : d_analyzer(settings),
-          d_windows(d_analyzer.channel_count(), settings.window_length, settings.overlap, start_sample,
-                    [this, receive](const kept_samples& kept, int64_t start, int64_t length) {
-                        receive(d_analyzer.analyze(kept, start, length));
-                    })
+          d_windows(
+              d_analyzer.channel_count(),
+              settings.window_length,
+              settings.overlap,
+              start_sample,
+              [this, receive](const kept_samples& kept, int64_t start, int64_t length) {
+                  receive(d_analyzer.analyze(kept, start, length));
+              })
     {
     }
 

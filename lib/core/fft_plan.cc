@@ -33,8 +33,7 @@ fft_plan::fft_plan(size_t length) : d_input(length), d_output(length)
     d_plan = fftwf_plan_dft_1d(static_cast<int>(length),
                                reinterpret_cast<fftwf_complex*>(d_input.data()),
                                reinterpret_cast<fftwf_complex*>(d_output.data()),
-                               FFTW_FORWARD,
-                               FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+                               FFTW_FORWARD, FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
 }
 
 fft_plan::~fft_plan()
@@ -48,7 +47,8 @@ const float* fft_plan::power_spectrum(size_t margin)
     fftwf_execute(d_plan);
     d_power.resize(kernels::padded(length()) + 2 * margin);
     float* power = d_power.data() + margin;
-    volk_32fc_magnitude_squared_32f_u(power, d_output.data(), static_cast<unsigned>(length()));
+    volk_32fc_magnitude_squared_32f_u(power, d_output.data(),
+                                      static_cast<unsigned>(length()));
     std::copy_n(power + length() - margin, margin, d_power.data());
     std::copy_n(power, margin, power + length());
     return power;

@@ -13,7 +13,10 @@ size_t harmonic_meter::segments_needed(const cfar_detector& cfar)
     return (2 * cfar.reach() / part_count + 1) * part_count;
 }
 
-harmonic_meter::harmonic_meter(const product_plan& plan, const cfar_detector& cfar, const known_frequencies& known, double sample_rate_hz)
+harmonic_meter::harmonic_meter(const product_plan& plan,
+                               const cfar_detector& cfar,
+                               const known_frequencies& known,
+                               double sample_rate_hz)
     : d_plan(plan),
       d_cfar(cfar),
       d_symbol_rate(known.symbol_rate_hz / sample_rate_hz),
@@ -45,21 +48,29 @@ kernels::planes harmonic_meter::product(int node)
     return {re, re + stride};
 }
 
-void harmonic_meter::sum_block(prepared_window& window, size_t entry, size_t count, double* sums)
+void harmonic_meter::sum_block(prepared_window& window,
+                               size_t entry,
+                               size_t count,
+                               double* sums)
 {
     const int32_t* offsets = window.offsets() + entry;
     int index = 0;
     for (const lag_product_node& node : d_plan.nodes()) {
         const product_ref last = node.factors.back();
         if (node.factors.size() == 1)
-            kernels::rotate(window.channel(index) + entry, offsets, d_carrier, count, product(index));
+            kernels::rotate(window.channel(index) + entry, offsets, d_carrier, count,
+                            product(index));
         else
-            kernels::multiply(product(node.parent.index), node.parent.conjugated, product(last.index), last.conjugated, count, product(index));
+            kernels::multiply(product(node.parent.index), node.parent.conjugated,
+                              product(last.index), last.conjugated, count,
+                              product(index));
         ++index;
     }
     d_columns[0] = window.weights() + entry;
-    kernels::harmonic_basis(d_columns[0], offsets, d_symbol_rate, d_highest_harmonic, count, d_basis.data(), stride);
-    kernels::correlate(d_rows.data(), d_rows.size(), d_columns.data(), d_columns.size(), count, sums);
+    kernels::harmonic_basis(d_columns[0], offsets, d_symbol_rate, d_highest_harmonic,
+                            count, d_basis.data(), stride);
+    kernels::correlate(d_rows.data(), d_rows.size(), d_columns.data(), d_columns.size(),
+                       count, sums);
 }
 
 void harmonic_meter::select_harmonics(double resolution)
@@ -67,7 +78,8 @@ void harmonic_meter::select_harmonics(double resolution)
     // At a whole number of samples a symbol, harmonics that many apart are the same line,
     // which the partition sum must not count twice.
     int period = 1;
-    while (period <= 2 * d_highest_harmonic && frequency_distance(period * d_symbol_rate, 0) > resolution)
+    while (period <= 2 * d_highest_harmonic &&
+           frequency_distance(period * d_symbol_rate, 0) > resolution)
         ++period;
     d_distinct_harmonics.clear();
     for (int k = -period / 2; k < period - period / 2; ++k)
@@ -85,7 +97,8 @@ void harmonic_meter::measure(prepared_window& window)
         });
 }
 
-inline std::complex<double> harmonic_meter::segment_sum(size_t segment, size_t node, int harmonic) const
+inline std::complex<double>
+harmonic_meter::segment_sum(size_t segment, size_t node, int harmonic) const
 {
     const auto row_sum = [&](size_t row) -> std::complex<double> {
         const double* sums = &d_sums[(segment * d_rows.size() + row) * d_columns.size()];
@@ -101,7 +114,9 @@ inline std::complex<double> harmonic_meter::segment_sum(size_t segment, size_t n
     return {of_re.real() - of_im.imag(), of_re.imag() + of_im.real()};
 }
 
-void harmonic_meter::read(size_t node, const prepared_window& window, std::vector<line>& lines)
+void harmonic_meter::read(size_t node,
+                          const prepared_window& window,
+                          std::vector<line>& lines)
 {
     const lag_product_node& read_node = d_plan.nodes()[node];
     const size_t segments_per_part = window.segment_count() / part_count;
@@ -122,7 +137,8 @@ void harmonic_meter::read(size_t node, const prepared_window& window, std::vecto
         line measured{read_node.carrier_multiple * d_carrier + harmonic * d_symbol_rate};
         measured.moment = measurement::mean(part_sums, window.part_shares());
         // A mean power is a line even when a burst's spectrum hides it from the test.
-        measured.detected = (read_node.real && harmonic == 0) || power[0] > d_cfar.threshold(power);
+        measured.detected =
+            (read_node.real && harmonic == 0) || power[0] > d_cfar.threshold(power);
         lines.push_back(measured);
     }
 }

@@ -22,11 +22,15 @@ public:
     //! Enough segments for the reference cells of \p cfar.
     static size_t segments_needed(const cfar_detector& cfar);
 
-    harmonic_meter(const product_plan& plan, const cfar_detector& cfar, const known_frequencies& known, double sample_rate_hz);
+    harmonic_meter(const product_plan& plan,
+                   const cfar_detector& cfar,
+                   const known_frequencies& known,
+                   double sample_rate_hz);
 
     void measure(prepared_window& window);
 
-    //! The measured harmonic numbers, rising. Those that alias onto a lower one are left out.
+    //! The measured harmonic numbers, rising. Those that alias onto a lower one are left
+    //! out.
     const std::vector<int>& harmonics() const { return d_distinct_harmonics; }
 
     //! Replaces \p lines by those of one node, in the order of harmonics().
@@ -34,7 +38,8 @@ public:
 
 private:
     // The extra entries keep the rows out of each other's cache sets.
-    static constexpr size_t stride = prepared_window::block_length + kernels::lane_multiple;
+    static constexpr size_t stride =
+        prepared_window::block_length + kernels::lane_multiple;
 
     kernels::planes product(int node);
     void sum_block(prepared_window& window, size_t entry, size_t count, double* sums);
@@ -50,10 +55,11 @@ private:
 
     volk::vector<float> d_products;
     volk::vector<float> d_basis;
-    std::vector<const float*> d_rows;    //!< The parts of the products that are summed.
-    std::vector<const float*> d_columns; //!< Weights; then cosine and sine of each harmonic.
-    std::vector<size_t> d_first_row;     //!< By node.
-    std::vector<double> d_sums;          //!< By segment, row and column.
+    std::vector<const float*> d_rows; //!< The parts of the products that are summed.
+    std::vector<const float*>
+        d_columns;                   //!< Weights; then cosine and sine of each harmonic.
+    std::vector<size_t> d_first_row; //!< By node.
+    std::vector<double> d_sums;      //!< By segment, row and column.
     fft_plan d_zoom;
 };
 

@@ -26,7 +26,8 @@ inline void gather(const sample* in, const int64_t* ticks, size_t count, sample*
         out[i] = in[ticks[i]];
 }
 
-inline void zero_fill(const sample* in, const int64_t* ticks, size_t count, sample* out, size_t length)
+inline void zero_fill(
+    const sample* in, const int64_t* ticks, size_t count, sample* out, size_t length)
 {
     std::fill_n(out, length, sample{});
     for (size_t i = 0; i < count; ++i)
@@ -34,7 +35,12 @@ inline void zero_fill(const sample* in, const int64_t* ticks, size_t count, samp
 }
 
 //! \p level carries the held value from one call to the next.
-inline void hold(const sample* in, const int64_t* ticks, size_t count, sample* out, size_t length, sample& level)
+inline void hold(const sample* in,
+                 const int64_t* ticks,
+                 size_t count,
+                 sample* out,
+                 size_t length,
+                 sample& level)
 {
     sample* from = out;
     for (size_t i = 0; i < count; ++i) {

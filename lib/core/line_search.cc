@@ -8,7 +8,9 @@
 
 namespace gr::cthocs::core {
 
-line_search::line_search(product_spectrum& spectrum, const prepared_window& window, int max_peaks)
+line_search::line_search(product_spectrum& spectrum,
+                         const prepared_window& window,
+                         int max_peaks)
     : d_spectrum(spectrum),
       d_window(window),
       d_max_peaks(static_cast<size_t>(max_peaks)),
@@ -40,10 +42,12 @@ line_search::local_sums line_search::sum_at(double frequency)
                 twice[i] = weights[i] * time * time;
             }
             const float* rows[] = {weights, once, twice};
-            kernels::rotate(d_spectrum.product() + entry, offsets, frequency, count, rotated);
+            kernels::rotate(d_spectrum.product() + entry, offsets, frequency, count,
+                            rotated);
             kernels::correlate(rows, 3, columns, 2, count, sums[0]);
         };
-        d_window.for_each_block(part * segments_per_part, (part + 1) * segments_per_part, sum_block);
+        d_window.for_each_block(part * segments_per_part, (part + 1) * segments_per_part,
+                                sum_block);
         const auto mean = [&](int row) {
             return std::complex(sums[row][0], sums[row][1]) / d_window.weight_sum();
         };
@@ -72,11 +76,13 @@ line line_search::refine(size_t cell)
     for (int step = 1;; ++step) {
         const local_sums sums = sum_at(frequency);
         const auto mean_time = sums.first / sums.moment.value;
-        const double spread = (sums.second / sums.moment.value - mean_time * mean_time).real();
+        const double spread =
+            (sums.second / sums.moment.value - mean_time * mean_time).real();
         const double bins = mean_time.imag() / (2 * pi * spread);
         if (step == max_steps || !(spread > 0) || !(std::abs(bins) > settled_bins))
             return {wrap_frequency(frequency), sums.moment, true};
-        frequency += std::clamp(bins, -max_step_bins, max_step_bins) / static_cast<double>(d_window.length());
+        frequency += std::clamp(bins, -max_step_bins, max_step_bins) /
+                     static_cast<double>(d_window.length());
     }
 }
 
@@ -90,14 +96,19 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
         // Its mean is a line even when a burst's spectrum hides it from the test, and its
         // negative frequencies mirror the positive ones.
         lines.push_back({0, sum_at(0).moment, true});
-        const auto is_implied = [&](size_t cell) { return cell == 0 || 2 * cell > cell_count + 1; };
-        d_cells.erase(std::remove_if(d_cells.begin(), d_cells.end(), is_implied), d_cells.end());
+        const auto is_implied = [&](size_t cell) {
+            return cell == 0 || 2 * cell > cell_count + 1;
+        };
+        d_cells.erase(std::remove_if(d_cells.begin(), d_cells.end(), is_implied),
+                      d_cells.end());
     }
-    std::sort(d_cells.begin(), d_cells.end(), [&](size_t a, size_t b) { return power[a] > power[b]; });
+    std::sort(d_cells.begin(), d_cells.end(),
+              [&](size_t a, size_t b) { return power[a] > power[b]; });
 
     const auto add_if_new = [&](const line& found) {
         const auto is_same = [&](const line& other) {
-            return frequency_distance(other.frequency, found.frequency) <= d_window.resolution();
+            return frequency_distance(other.frequency, found.frequency) <=
+                   d_window.resolution();
         };
         if (std::none_of(lines.begin(), lines.end(), is_same))
             lines.push_back(found);
@@ -109,7 +120,8 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
         const line found = refine(d_cells[i]);
         add_if_new(found);
         if (real_product)
-            add_if_new({wrap_frequency(-found.frequency), found.moment->conjugated(), true});
+            add_if_new(
+                {wrap_frequency(-found.frequency), found.moment->conjugated(), true});
     }
     return 0;
 }
@@ -117,7 +129,8 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
 void line_search::measure_under_corrections(std::vector<line>& lines)
 {
     for (line& hidden : lines)
-        if (!hidden.moment && std::norm(hidden.correction->value) > d_spectrum.threshold_at(hidden.frequency))
+        if (!hidden.moment && std::norm(hidden.correction->value) >
+                                  d_spectrum.threshold_at(hidden.frequency))
             hidden.moment = sum_at(hidden.frequency).moment;
 }
 

@@ -85,10 +85,14 @@ struct line {
     std::optional<measurement> strong_part() const { return sum(detected, correction); }
 
     //! The rest of the cumulant.
-    std::optional<measurement> weak_part() const { return sum(moment && !detected, weak_correction); }
+    std::optional<measurement> weak_part() const
+    {
+        return sum(moment && !detected, weak_correction);
+    }
 
 private:
-    std::optional<measurement> sum(bool with_moment, std::optional<measurement> total) const
+    std::optional<measurement> sum(bool with_moment,
+                                   std::optional<measurement> total) const
     {
         if (with_moment && total)
             *total += *moment;

@@ -14,8 +14,8 @@ order checked_order(order requested)
     require(q >= 0 && q <= n, "q must be from 0 to n = ", n, ", not ", q);
     if (lags.empty())
         lags.assign(n, 0.0);
-    require(lags.size() == static_cast<size_t>(n),
-            "lags must hold n = ", n, " values, not ", lags.size());
+    require(lags.size() == static_cast<size_t>(n), "lags must hold n = ", n,
+            " values, not ", lags.size());
     return requested;
 }
 
@@ -25,8 +25,8 @@ std::vector<double> channel_lags(std::vector<double> lags)
         require_in_range("each of the lags", lag, -max_lag_samples, max_lag_samples);
     std::sort(lags.begin(), lags.end());
     lags.erase(std::unique(lags.begin(), lags.end()), lags.end());
-    require_in_range(
-        "the number of distinct lags", static_cast<int64_t>(lags.size()), 1, max_channels);
+    require_in_range("the number of distinct lags", static_cast<int64_t>(lags.size()), 1,
+                     max_channels);
     return lags;
 }
 

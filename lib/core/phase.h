@@ -27,14 +27,16 @@ inline double frequency_distance(double a, double b)
  */
 inline uint64_t phase_step(double frequency)
 {
-    return static_cast<uint64_t>(static_cast<int64_t>(wrap_frequency(frequency) * 0x1p64));
+    return static_cast<uint64_t>(
+        static_cast<int64_t>(wrap_frequency(frequency) * 0x1p64));
 }
 
 //! exp(j 2 pi frequency index)
 inline std::complex<double> phasor(double frequency, int64_t index)
 {
     const uint64_t phase = phase_step(frequency) * static_cast<uint64_t>(index);
-    return std::polar(1.0, static_cast<double>(static_cast<int64_t>(phase)) * pi * 0x1p-63);
+    return std::polar(1.0,
+                      static_cast<double>(static_cast<int64_t>(phase)) * pi * 0x1p-63);
 }
 
 } // namespace gr::cthocs::core

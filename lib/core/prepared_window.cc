@@ -29,7 +29,9 @@ gr::fft::window::win_type window_type(taper_kind taper)
 
 } // namespace
 
-prepared_window::prepared_window(size_t channel_count, taper_kind taper, size_t segment_count)
+prepared_window::prepared_window(size_t channel_count,
+                                 taper_kind taper,
+                                 size_t segment_count)
     : d_taper(taper),
       d_segment_starts(segment_count + 1),
       d_channels(channel_count),
@@ -41,8 +43,8 @@ float prepared_window::peak_magnitude(const kept_samples& kept) const
 {
     std::array<float, max_channels> peaks;
     for (size_t c = 0; c < d_channels.size(); ++c)
-        peaks[c] = kernels::peak_magnitude(reinterpret_cast<const float*>(kept.channels[c]),
-                                           2 * kept.count);
+        peaks[c] = kernels::peak_magnitude(
+            reinterpret_cast<const float*>(kept.channels[c]), 2 * kept.count);
     return kernels::peak_magnitude(peaks.data(), d_channels.size());
 }
 
@@ -63,7 +65,8 @@ kept_samples prepared_window::finite_only(const kept_samples& kept)
     }
     for (size_t c = 0; c < channel_count; ++c)
         d_finite_channels[c] = &d_finite_values[c * kept.count];
-    return {d_finite_positions.data(), d_finite_channels.data(), d_finite_positions.size()};
+    return {d_finite_positions.data(), d_finite_channels.data(),
+            d_finite_positions.size()};
 }
 
 void prepared_window::update_taper()
@@ -71,10 +74,14 @@ void prepared_window::update_taper()
     // Two points longer than the window: its zero ends would waste samples.
     const auto size = static_cast<size_t>(d_length) + 2;
     if (d_taper != taper_kind::rectangular && d_taper_weights.size() != size)
-        d_taper_weights = gr::fft::window::build(window_type(d_taper), static_cast<int>(size), 0);
+        d_taper_weights =
+            gr::fft::window::build(window_type(d_taper), static_cast<int>(size), 0);
 }
 
-double prepared_window::load_segment(const kept_samples& kept, size_t first, size_t count, size_t entry)
+double prepared_window::load_segment(const kept_samples& kept,
+                                     size_t first,
+                                     size_t count,
+                                     size_t entry)
 {
     const size_t padding = kernels::padded(count) - count;
     const float scale = std::ldexp(1.0f, d_scale_exponent);
@@ -139,8 +146,8 @@ void prepared_window::load(kept_samples kept, int64_t start_sample, int64_t leng
     d_weight_sum = 0;
     size_t first = 0;
     for (size_t s = 0; s < segments; ++s) {
-        const int64_t end_sample =
-            start_sample + length * static_cast<int64_t>(s + 1) / static_cast<int64_t>(segments);
+        const int64_t end_sample = start_sample + length * static_cast<int64_t>(s + 1) /
+                                                      static_cast<int64_t>(segments);
         const int64_t* begin = kept.positions + first;
         const auto count = static_cast<size_t>(
             std::lower_bound(begin, kept.positions + kept.count, end_sample) - begin);

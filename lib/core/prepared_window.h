@@ -59,7 +59,8 @@ private:
     float peak_magnitude(const kept_samples& kept) const;
     kept_samples finite_only(const kept_samples& kept);
     void update_taper();
-    double load_segment(const kept_samples& kept, size_t first, size_t count, size_t entry);
+    double
+    load_segment(const kept_samples& kept, size_t first, size_t count, size_t entry);
 
     taper_kind d_taper;
     std::vector<float> d_taper_weights;

@@ -58,8 +58,8 @@ product_ref product_plan::intern(const monomial& factors)
         node.parent = intern({canonical.begin(), canonical.end() - 1});
 
     const auto index = static_cast<int>(d_nodes.size());
-    require(index < max_products,
-            "these orders and lags need more than ", max_products, " lag products");
+    require(index < max_products, "these orders and lags need more than ", max_products,
+            " lag products");
     d_nodes.push_back(std::move(node));
     d_index[canonical] = index;
     return {index, conjugated};

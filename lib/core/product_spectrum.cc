@@ -29,7 +29,8 @@ void product_spectrum::transform(const lag_product_node& node, prepared_window& 
     std::copy_n(first.re, entries, out.re);
     std::copy_n(first.im, entries, out.im);
     for (auto factor = node.factors.begin() + 1; factor != node.factors.end(); ++factor)
-        kernels::multiply(out, false, window.channel(factor->index), factor->conjugated, entries, out);
+        kernels::multiply(out, false, window.channel(factor->index), factor->conjugated,
+                          entries, out);
 
     const size_t cells = fft_plan::fast_length(
         std::max(static_cast<size_t>(window.length()), 2 * d_cfar.reach() + 1));
@@ -39,7 +40,8 @@ void product_spectrum::transform(const lag_product_node& node, prepared_window& 
     sample* middle = d_fft->input() + window.length() / 2;
     const auto normaliser = static_cast<float>(1 / window.weight_sum());
     for (size_t i = 0; i < entries; ++i)
-        middle[window.offsets()[i]] += normaliser * window.weights()[i] * sample(out.re[i], out.im[i]);
+        middle[window.offsets()[i]] +=
+            normaliser * window.weights()[i] * sample(out.re[i], out.im[i]);
 
     d_power = d_fft->power_spectrum(d_cfar.reach());
     d_rounding_floor = rounding_floor_ratio * kernels::peak_magnitude(d_power, cells);
@@ -48,7 +50,8 @@ void product_spectrum::transform(const lag_product_node& node, prepared_window& 
 float product_spectrum::threshold_at(double frequency) const
 {
     const auto cells = static_cast<int64_t>(cell_count());
-    const int64_t cell = std::llround(wrap_frequency(frequency) * static_cast<double>(cells));
+    const int64_t cell =
+        std::llround(wrap_frequency(frequency) * static_cast<double>(cells));
     return std::max(d_rounding_floor, d_cfar.threshold(d_power + (cell + cells) % cells));
 }
 
@@ -57,7 +60,10 @@ void product_spectrum::find_peaks(std::vector<size_t>& cells) const
     d_cfar.find_peaks(d_power, cell_count(), d_rounding_floor, cells);
 }
 
-lag_spectrum product_spectrum::summary(int bins, bool mirrored, double gain_db, double sample_rate_hz) const
+lag_spectrum product_spectrum::summary(int bins,
+                                       bool mirrored,
+                                       double gain_db,
+                                       double sample_rate_hz) const
 {
     const auto cells = static_cast<int64_t>(cell_count());
     const int64_t points = std::min<int64_t>(bins, cells);
@@ -65,13 +71,16 @@ lag_spectrum product_spectrum::summary(int bins, bool mirrored, double gain_db, 
     result.step_hz = sample_rate_hz / static_cast<double>(points);
     result.first_hz = -static_cast<double>(points / 2) * result.step_hz;
 
-    const double cells_per_point = static_cast<double>(cells) / static_cast<double>(points);
+    const double cells_per_point =
+        static_cast<double>(cells) / static_cast<double>(points);
     const auto first_cell = [&](int64_t point) {
-        return static_cast<int64_t>(std::ceil((static_cast<double>(point) - 0.5) * cells_per_point));
+        return static_cast<int64_t>(
+            std::ceil((static_cast<double>(point) - 0.5) * cells_per_point));
     };
     for (int64_t point = -(points / 2); point < points - points / 2; ++point) {
         const float* strongest = nullptr;
-        for (int64_t cell = first_cell(point), end = first_cell(point + 1); cell < end; ++cell) {
+        for (int64_t cell = first_cell(point), end = first_cell(point + 1); cell < end;
+             ++cell) {
             const int64_t source = mirrored ? -cell : cell;
             const float* candidate = d_power + (source < 0 ? source + cells : source);
             if (!strongest || *candidate > *strongest)

@@ -34,7 +34,8 @@ public:
     void find_peaks(std::vector<size_t>& cells) const;
 
     //! At most \p bins points for display, of the conjugate product if \p mirrored.
-    lag_spectrum summary(int bins, bool mirrored, double gain_db, double sample_rate_hz) const;
+    lag_spectrum
+    summary(int bins, bool mirrored, double gain_db, double sample_rate_hz) const;
 
 private:
     const cfar_detector& d_cfar;

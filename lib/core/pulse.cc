@@ -35,8 +35,9 @@ double pulse_value(const pulse_shape& pulse, double time_symbols)
         return time_symbols >= -0.5 && time_symbols < 0.5 ? 1 : 0;
     if (time_symbols < -pulse_half_span || time_symbols >= pulse_half_span)
         return 0;
-    return pulse.kind == pulse_kind::raised_cosine ? raised_cosine(time_symbols, pulse.roll_off)
-                                                   : root_raised_cosine(time_symbols, pulse.roll_off);
+    return pulse.kind == pulse_kind::raised_cosine
+               ? raised_cosine(time_symbols, pulse.roll_off)
+               : root_raised_cosine(time_symbols, pulse.roll_off);
 }
 
 pulse_table::pulse_table(const pulse_shape& pulse, int half_span) : d_half_span(half_span)
@@ -45,10 +46,12 @@ pulse_table::pulse_table(const pulse_shape& pulse, int half_span) : d_half_span(
     constexpr double cell_width = (1 - 1e-9) / cells_per_symbol;
     for (int cell = 0; cell < cells_per_symbol; ++cell) {
         for (int tap = 0; tap < taps(); ++tap) {
-            const double time = static_cast<double>(cell) / cells_per_symbol + half_span - 1 - tap;
+            const double time =
+                static_cast<double>(cell) / cells_per_symbol + half_span - 1 - tap;
             const double start = pulse_value(pulse, time);
             d_starts.push_back(static_cast<float>(start));
-            d_rises.push_back(static_cast<float>(pulse_value(pulse, time + cell_width) - start));
+            d_rises.push_back(
+                static_cast<float>(pulse_value(pulse, time + cell_width) - start));
         }
     }
 }

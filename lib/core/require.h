@@ -34,14 +34,16 @@ inline void require_gamma(double gamma)
 
 inline void require_sample_rate(double sample_rate_hz)
 {
-    require(sample_rate_hz > 0 && std::isfinite(sample_rate_hz), "sample_rate_hz must be above 0, not ", sample_rate_hz);
+    require(sample_rate_hz > 0 && std::isfinite(sample_rate_hz),
+            "sample_rate_hz must be above 0, not ", sample_rate_hz);
 }
 
 inline void require_rates(double sample_rate_hz, double symbol_rate_hz, double carrier_hz)
 {
     require_sample_rate(sample_rate_hz);
     require(symbol_rate_hz > 0 && symbol_rate_hz <= sample_rate_hz,
-            "symbol_rate_hz must be above 0 and at most sample_rate_hz = ", sample_rate_hz, ", not ", symbol_rate_hz);
+            "symbol_rate_hz must be above 0 and at most sample_rate_hz = ",
+            sample_rate_hz, ", not ", symbol_rate_hz);
     require_in_range("carrier_hz", carrier_hz, -sample_rate_hz, sample_rate_hz);
 }
 

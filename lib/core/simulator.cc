@@ -44,20 +44,25 @@ sample simulator::noise_at(int64_t index) const
     const uint64_t word = random_word(d_noise_key, static_cast<uint64_t>(index));
     const double uniform = static_cast<double>((word >> 24) + 1) * 0x1p-40;
     const double angle = static_cast<double>(word & 0xffffff) * pi * 0x1p-23;
-    return std::polar(static_cast<float>(std::sqrt(-d_model.noise_power * std::log(uniform))),
-                      static_cast<float>(angle));
+    return std::polar(
+        static_cast<float>(std::sqrt(-d_model.noise_power * std::log(uniform))),
+        static_cast<float>(angle));
 }
 
 sample simulator::at(int64_t index)
 {
-    const double time_symbols = static_cast<double>(index) * d_model.symbol_rate_hz / d_model.sample_rate_hz - d_model.delay_symbols;
+    const double time_symbols =
+        static_cast<double>(index) * d_model.symbol_rate_hz / d_model.sample_rate_hz -
+        d_model.delay_symbols;
     // Even the unaligned kernel of VOLK 2.5 needs aligned taps.
     alignas(64) float weights[pulse_table::max_taps];
     const int64_t first_symbol = d_pulse.weights_at(time_symbols, weights);
     sample envelope;
-    volk_32fc_32f_dot_prod_32fc_u(&envelope, symbols_from(first_symbol), weights, pulse_table::max_taps);
+    volk_32fc_32f_dot_prod_32fc_u(&envelope, symbols_from(first_symbol), weights,
+                                  pulse_table::max_taps);
 
-    const auto carrier = d_gain * phasor(d_model.carrier_hz / d_model.sample_rate_hz, index);
+    const auto carrier =
+        d_gain * phasor(d_model.carrier_hz / d_model.sample_rate_hz, index);
     const sample signal = envelope * static_cast<sample>(carrier);
     return d_model.noise_power > 0 ? signal + noise_at(index) : signal;
 }

@@ -17,7 +17,8 @@ int useful_half_span(const pulse_shape& pulse)
     double tail = 0;
     for (int span = pulse_half_span; span > 1; --span) {
         for (int step = 0; step < steps; ++step)
-            tail += 2 * std::pow(pulse_value(pulse, span - (step + 0.5) / steps), 2) / steps;
+            tail +=
+                2 * std::pow(pulse_value(pulse, span - (step + 0.5) / steps), 2) / steps;
         if (tail > 1e-4)
             return span;
     }
@@ -26,16 +27,20 @@ int useful_half_span(const pulse_shape& pulse)
 
 } // namespace
 
-symbol_estimator::symbol_estimator(const pulse_shape& pulse, std::vector<double> times_symbols, std::vector<sample> values)
+symbol_estimator::symbol_estimator(const pulse_shape& pulse,
+                                   std::vector<double> times_symbols,
+                                   std::vector<sample> values)
     : d_pulse(pulse, useful_half_span(pulse)),
       d_band(static_cast<size_t>(d_pulse.taps())),
       d_times_symbols(std::move(times_symbols)),
       d_values(std::move(values))
 {
     const auto& times = d_times_symbols;
-    require(!times.empty() && times.size() == d_values.size(), "each of one or more samples needs a time");
+    require(!times.empty() && times.size() == d_values.size(),
+            "each of one or more samples needs a time");
     const auto falls = [](double a, double b) { return !(a <= b); };
-    require(std::adjacent_find(times.begin(), times.end(), falls) == times.end(), "the times must rise");
+    require(std::adjacent_find(times.begin(), times.end(), falls) == times.end(),
+            "the times must rise");
     require_in_range("the first time", times.front(), -1e12, 1e12);
     require_in_range("the span in symbols", times.back() - times.front(), 0, 1 << 25);
     for (const sample value : d_values)
@@ -51,9 +56,12 @@ void symbol_estimator::project(double delay_symbols)
 
     // Zeros after the weights let every row's update run over the whole band.
     std::array<float, 2 * pulse_table::max_taps> weights{};
-    const auto first_symbol = [&](double time) { return d_pulse.weights_at(time - delay_symbols, weights.data()); };
+    const auto first_symbol = [&](double time) {
+        return d_pulse.weights_at(time - delay_symbols, weights.data());
+    };
     const int64_t origin = first_symbol(d_times_symbols.front());
-    d_symbol_count = static_cast<size_t>(first_symbol(d_times_symbols.back()) - origin) + d_band;
+    d_symbol_count =
+        static_cast<size_t>(first_symbol(d_times_symbols.back()) - origin) + d_band;
     // A band of spare rows spares the loops below their bounds checks.
     d_gram.assign((d_symbol_count + d_band) * d_band, 0);
     d_projection.assign(d_symbol_count + d_band, 0);
@@ -97,7 +105,8 @@ symbol_estimator::gaussian_fit symbol_estimator::factorise(double noise_ratio)
     return {log_determinant, (d_energy - explained) / noise_ratio};
 }
 
-symbol_estimator::gaussian_fit symbol_estimator::fit(double delay_symbols, double noise_ratio)
+symbol_estimator::gaussian_fit symbol_estimator::fit(double delay_symbols,
+                                                     double noise_ratio)
 {
     project(delay_symbols);
     return factorise(noise_ratio);
@@ -106,10 +115,12 @@ symbol_estimator::gaussian_fit symbol_estimator::fit(double delay_symbols, doubl
 soft_symbols symbol_estimator::symbols(double delay_symbols, double noise_ratio)
 {
     fit(delay_symbols, noise_ratio);
-    soft_symbols result{std::vector<std::complex<double>>(d_symbol_count), std::vector<double>(d_symbol_count)};
+    soft_symbols result{std::vector<std::complex<double>>(d_symbol_count),
+                        std::vector<double>(d_symbol_count)};
 
-    // Back substitution gives the posterior means. Takahashi's recursion gives the inverse
-    // matrix within the band, in place of the factors, and so the posterior variances.
+    // Back substitution gives the posterior means. Takahashi's recursion gives the
+    // inverse matrix within the band, in place of the factors, and so the posterior
+    // variances.
     std::array<double, pulse_table::max_taps> factors;
     for (size_t k = d_symbol_count; k-- > 0;) {
         double* row = &d_factors[k * d_band];
@@ -118,7 +129,8 @@ soft_symbols symbol_estimator::symbols(double delay_symbols, double noise_ratio)
         for (size_t j = 1; j < d_band; ++j) {
             double entry = 0;
             for (size_t i = 1; i < d_band; ++i)
-                entry -= factors[i] * (i < j ? row[i * d_band + j - i] : row[j * d_band + i - j]);
+                entry -= factors[i] *
+                         (i < j ? row[i * d_band + j - i] : row[j * d_band + i - j]);
             row[j] = entry;
             row[0] -= factors[j] * entry;
             d_solution[k] -= factors[j] * d_solution[k + j];

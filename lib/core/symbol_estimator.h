@@ -32,7 +32,9 @@ public:
     };
 
     //! \p times_symbols rise; \p values have no carrier.
-    symbol_estimator(const pulse_shape& pulse, std::vector<double> times_symbols, std::vector<sample> values);
+    symbol_estimator(const pulse_shape& pulse,
+                     std::vector<double> times_symbols,
+                     std::vector<sample> values);
 
     gaussian_fit fit(double delay_symbols, double noise_ratio);
 
@@ -51,7 +53,7 @@ private:
 
     std::optional<double> d_delay_symbols;
     size_t d_symbol_count = 0;
-    std::vector<double> d_gram;                     //!< A'A: [k * d_band + i] is entry (k, k + i).
+    std::vector<double> d_gram; //!< A'A: [k * d_band + i] is entry (k, k + i).
     std::vector<std::complex<double>> d_projection; //!< A'y
     std::vector<double> d_factors; //!< A'A + noise_ratio I = U'DU: D, then U's row.
     std::vector<std::complex<double>> d_solution; //!< (U'D)^-1 A'y

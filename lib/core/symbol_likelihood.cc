@@ -18,7 +18,9 @@ constexpr double max_power = 1e4;
 
 } // namespace
 
-symbol_likelihood::symbol_likelihood(const soft_symbols& symbols, double amplitude, double distortion)
+symbol_likelihood::symbol_likelihood(const soft_symbols& symbols,
+                                     double amplitude,
+                                     double distortion)
     : d_point_scale(std::sqrt(1 - distortion))
 {
     require(amplitude > 0, "amplitude must be above 0, not ", amplitude);
@@ -36,12 +38,14 @@ symbol_likelihood::symbol_likelihood(const soft_symbols& symbols, double amplitu
         d_values.re[d_count] = static_cast<float>(value.real());
         d_values.im[d_count] = static_cast<float>(value.imag());
         d_precisions[d_count] = static_cast<float>(precision);
-        d_offsets[d_count] = static_cast<float>(std::norm(value) / (1 + variance) + std::log(precision * (1 + variance)));
+        d_offsets[d_count] = static_cast<float>(std::norm(value) / (1 + variance) +
+                                                std::log(precision * (1 + variance)));
         ++d_count;
     }
 }
 
-double symbol_likelihood::log_ratio(const std::vector<std::complex<double>>& points, double phase_rad)
+double symbol_likelihood::log_ratio(const std::vector<std::complex<double>>& points,
+                                    double phase_rad)
 {
     require(!points.empty(), "a constellation needs at least one point");
     const auto turn = std::polar(d_point_scale, phase_rad);
@@ -51,10 +55,12 @@ double symbol_likelihood::log_ratio(const std::vector<std::complex<double>>& poi
 
     // The padding has no precision and no offset, so its ratio is exactly one.
     const size_t count = kernels::padded(d_count);
-    const double point_probability = (1 - outlier_probability) / static_cast<double>(points.size());
+    const double point_probability =
+        (1 - outlier_probability) / static_cast<double>(points.size());
     const auto floor = static_cast<float>(outlier_probability / point_probability);
     return static_cast<double>(count) * std::log(point_probability) +
-           kernels::log_mixture(d_values.planes(), d_precisions.data(), d_offsets.data(), count, d_points, floor);
+           kernels::log_mixture(d_values.planes(), d_precisions.data(), d_offsets.data(),
+                                count, d_points, floor);
 }
 
 } // namespace gr::cthocs::core

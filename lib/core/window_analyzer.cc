@@ -33,7 +33,9 @@ window_analyzer::window_analyzer(const estimator_settings& settings)
     : d_settings(checked(settings)),
       d_plan(settings.orders, settings.odd_blocks),
       d_cfar(settings),
-      d_window(d_plan.channel_count(), settings.taper, settings.known ? harmonic_meter::segments_needed(d_cfar) : part_count),
+      d_window(d_plan.channel_count(),
+               settings.taper,
+               settings.known ? harmonic_meter::segments_needed(d_cfar) : part_count),
       d_spectrum(d_cfar),
       d_search(d_spectrum, d_window, settings.max_peaks),
       d_algebra(d_plan, max_cumulant_lines(settings))
@@ -42,7 +44,8 @@ window_analyzer::window_analyzer(const estimator_settings& settings)
         d_meter.emplace(d_plan, d_cfar, *settings.known, settings.sample_rate_hz);
 }
 
-window_result window_analyzer::analyze(const kept_samples& kept, int64_t start_sample, int64_t length)
+window_result
+window_analyzer::analyze(const kept_samples& kept, int64_t start_sample, int64_t length)
 {
     d_window.load(kept, start_sample, length);
     window_result result;
@@ -100,30 +103,31 @@ void window_analyzer::report(product_ref product, order_result& result)
         const measurement strong = found.strong_part().value_or(measurement{});
         measurement cumulant = found.weak_part().value_or(measurement{});
         cumulant += strong;
-        const auto to_absolute = gain * phasor(-found.frequency, d_window.middle_sample());
-        // Known frequencies are restated in hertz, so that they come back as they were given.
-        const double cycle_hz = d_meter ? node.carrier_multiple * d_settings.known->carrier_hz +
-                                              d_meter->harmonics()[i] * d_settings.known->symbol_rate_hz
-                                        : found.frequency * rate_hz;
+        const auto to_absolute =
+            gain * phasor(-found.frequency, d_window.middle_sample());
+        // Known frequencies are restated in hertz, so that they come back as they were
+        // given.
+        const double cycle_hz =
+            d_meter ? node.carrier_multiple * d_settings.known->carrier_hz +
+                          d_meter->harmonics()[i] * d_settings.known->symbol_rate_hz
+                    : found.frequency * rate_hz;
         const auto absolute = [&](const measurement& part) {
-            return product.conjugated ? std::conj(part.value * to_absolute) : part.value * to_absolute;
+            return product.conjugated ? std::conj(part.value * to_absolute)
+                                      : part.value * to_absolute;
         };
         result.lines.push_back({product.conjugated ? 0 - cycle_hz : cycle_hz, // Never -0.
-                                absolute(*found.moment),
-                                absolute(cumulant),
-                                absolute(strong),
-                                gain * found.moment->standard_error(),
-                                gain * cumulant.standard_error(),
-                                found.detected});
+                                absolute(*found.moment), absolute(cumulant),
+                                absolute(strong), gain * found.moment->standard_error(),
+                                gain * cumulant.standard_error(), found.detected});
     }
-    std::sort(result.lines.begin(), result.lines.end(), [](const auto& a, const auto& b) {
-        return a.cycle_hz < b.cycle_hz;
-    });
+    std::sort(result.lines.begin(), result.lines.end(),
+              [](const auto& a, const auto& b) { return a.cycle_hz < b.cycle_hz; });
 
     if (d_spectra_enabled && d_settings.spectrum_bins > 0) {
         if (d_meter)
             d_spectrum.transform(node, d_window);
-        result.spectrum = d_spectrum.summary(d_settings.spectrum_bins, product.conjugated, 20 * std::log10(gain), rate_hz);
+        result.spectrum = d_spectrum.summary(d_settings.spectrum_bins, product.conjugated,
+                                             20 * std::log10(gain), rate_hz);
     }
 }
 

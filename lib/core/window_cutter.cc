@@ -18,7 +18,11 @@ constexpr int64_t max_sample_index = int64_t{1} << 62;
 
 } // namespace
 
-window_cutter::window_cutter(size_t channel_count, int64_t window_length, double overlap, int64_t start_sample, receiver receive)
+window_cutter::window_cutter(size_t channel_count,
+                             int64_t window_length,
+                             double overlap,
+                             int64_t start_sample,
+                             receiver receive)
     : d_receive(std::move(receive)),
       d_window_length(window_length),
       d_window_start(start_sample),
@@ -29,7 +33,8 @@ window_cutter::window_cutter(size_t channel_count, int64_t window_length, double
     require_in_range("window_length", window_length, 1, max_window_length);
     require(overlap >= 0 && overlap < 1, "overlap must be in [0, 1), not ", overlap);
     require_in_range("start_sample", start_sample, 0, max_sample_index);
-    d_hop = std::max<int64_t>(1, std::llround(static_cast<double>(d_window_length) * (1 - overlap)));
+    d_hop = std::max<int64_t>(
+        1, std::llround(static_cast<double>(d_window_length) * (1 - overlap)));
 }
 
 void window_cutter::check_positions(const kept_samples& kept) const
@@ -37,8 +42,10 @@ void window_cutter::check_positions(const kept_samples& kept) const
     int64_t previous = d_stream_end - 1;
     for (size_t i = 0; i < kept.count; previous = kept.positions[i++])
         if (kept.positions[i] <= previous)
-            require(false, "sample indices must rise, but ", kept.positions[i], " follows ", previous);
-    require(previous < max_sample_index, "sample indices must be below 2^62, not ", previous);
+            require(false, "sample indices must rise, but ", kept.positions[i],
+                    " follows ", previous);
+    require(previous < max_sample_index, "sample indices must be below 2^62, not ",
+            previous);
 }
 
 void window_cutter::push(const kept_samples& kept)
@@ -47,7 +54,8 @@ void window_cutter::push(const kept_samples& kept)
     const int64_t* end = kept.positions + kept.count;
     for (const int64_t* first = kept.positions; first != end;) {
         advance_to(*first);
-        const int64_t* last = std::lower_bound(first, end, d_window_start + d_window_length);
+        const int64_t* last =
+            std::lower_bound(first, end, d_window_start + d_window_length);
         d_positions.insert(d_positions.end(), first, last);
         for (size_t c = 0; c < d_channels.size(); ++c) {
             const sample* values = kept.channels[c] + (first - kept.positions);
@@ -65,7 +73,8 @@ void window_cutter::advance_to(int64_t end_sample)
         if (d_positions.empty()) {
             // One step over any gap, however many windows it spans.
             d_empty_run_start = d_empty_run_start.value_or(d_window_start);
-            d_window_start += (d_stream_end - d_window_length - d_window_start) / d_hop * d_hop;
+            d_window_start +=
+                (d_stream_end - d_window_length - d_window_start) / d_hop * d_hop;
         } else {
             end_empty_run();
             hand_over(d_positions.size(), d_window_start, d_window_length);
@@ -101,7 +110,9 @@ void window_cutter::end_empty_run()
 
 void window_cutter::discard_before(int64_t position)
 {
-    const auto count = std::lower_bound(d_positions.begin(), d_positions.end(), position) - d_positions.begin();
+    const auto count =
+        std::lower_bound(d_positions.begin(), d_positions.end(), position) -
+        d_positions.begin();
     d_positions.erase(d_positions.begin(), d_positions.begin() + count);
     for (auto& values : d_channels)
         values.erase(values.begin(), values.begin() + count);

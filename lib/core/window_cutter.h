@@ -14,15 +14,20 @@ namespace gr::cthocs::core {
 /*!
  * \brief Cuts a stream of kept samples into windows.
  *
- * A window is handed over whole, once it is complete, so nothing downstream depends on how
- * the stream arrived. A run of windows without samples is handed over as one.
+ * A window is handed over whole, once it is complete, so nothing downstream depends on
+ * how the stream arrived. A run of windows without samples is handed over as one.
  */
 class CTHOCS_API window_cutter
 {
 public:
-    using receiver = std::function<void(const kept_samples&, int64_t start_sample, int64_t length)>;
+    using receiver =
+        std::function<void(const kept_samples&, int64_t start_sample, int64_t length)>;
 
-    window_cutter(size_t channel_count, int64_t window_length, double overlap, int64_t start_sample, receiver receive);
+    window_cutter(size_t channel_count,
+                  int64_t window_length,
+                  double overlap,
+                  int64_t start_sample,
+                  receiver receive);
 
     size_t channel_count() const { return d_channels.size(); }
 

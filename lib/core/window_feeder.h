@@ -10,14 +10,19 @@ namespace gr::cthocs::core {
 class window_feeder
 {
 public:
-    window_feeder(window_cutter& windows, const std::vector<double>& lags, double gamma, uint64_t seed, int64_t start_sample)
+    window_feeder(window_cutter& windows,
+                  const std::vector<double>& lags,
+                  double gamma,
+                  uint64_t seed,
+                  int64_t start_sample)
         : d_windows(windows), d_sampler(lags, gamma, seed, start_sample)
     {
     }
 
     void push(const sample* input, size_t length)
     {
-        d_sampler.push(input, length, [this](const kept_samples& kept) { d_windows.push(kept); });
+        d_sampler.push(input, length,
+                       [this](const kept_samples& kept) { d_windows.push(kept); });
         d_windows.advance_to(d_sampler.position());
     }
 

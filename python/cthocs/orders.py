@@ -24,7 +24,9 @@ def native_orders(orders: Iterable[Order]) -> list[Any]:
     checked = []
     for order in orders:
         if not isinstance(order, tuple | list) or len(order) not in (2, 3):
-            raise ValueError(f"orders must be a list of (n, q) or (n, q, lags), but holds {order!r}")
+            raise ValueError(
+                f"orders must be a list of (n, q) or (n, q, lags), but holds {order!r}"
+            )
         checked.append(native_order(*order))
     return checked
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Prints how often a warm chain calls operator new: in the pushes that complete no window,
-// and in those that complete one.
+// Prints how often a warm chain calls operator new: in the pushes that complete no
+// window, and in those that complete one.
 
 #include "core/chain.h"
 
@@ -16,8 +16,15 @@ size_t allocations = 0;
     ++allocations;
     return std::malloc(size);
 }
-[[gnu::visibility("default"), gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::visibility("default"), gnu::noinline]] void operator delete(void* memory, size_t) noexcept { std::free(memory); }
+[[gnu::visibility("default"), gnu::noinline]] void operator delete(void* memory) noexcept
+{
+    std::free(memory);
+}
+[[gnu::visibility("default"), gnu::noinline]] void operator delete(void* memory,
+                                                                   size_t) noexcept
+{
+    std::free(memory);
+}
 
 int main()
 {
@@ -35,7 +42,8 @@ int main()
         const size_t allocations_before = allocations, windows_before = windows;
         chain.push(chunk.data(), chunk.size());
         if (windows_before >= 10)
-            (windows == windows_before ? between_windows : at_windows) += allocations - allocations_before;
+            (windows == windows_before ? between_windows : at_windows) +=
+                allocations - allocations_before;
     }
     std::printf("%zu %zu\n", between_windows, at_windows);
 }

@@ -17,7 +17,10 @@ public:
     using sptr = std::shared_ptr<cumulant_chain>;
 
     //! \param history_length How many results results() holds.
-    static sptr make(const estimator_settings& settings, double gamma, uint64_t seed = 0, int history_length = 256);
+    static sptr make(const estimator_settings& settings,
+                     double gamma,
+                     uint64_t seed = 0,
+                     int history_length = 256);
 };
 
 } // namespace gr::cthocs

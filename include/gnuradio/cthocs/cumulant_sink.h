@@ -9,8 +9,8 @@ namespace gr::cthocs {
  * \brief Cyclic moments and cumulants from kept samples.
  *
  * The inputs are one complex channel for each distinct lag, lags rising, and then the
- * samples' int64 indices: the outputs of sample_and_hold. The block forms the lag products
- * itself, because a cumulant needs the product of every subset of its factors.
+ * samples' int64 indices: the outputs of sample_and_hold. The block forms the lag
+ * products itself, because a cumulant needs the product of every subset of its factors.
  *
  * Indices that do not rise end the stream, with a logged error.
  */

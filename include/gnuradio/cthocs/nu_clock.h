@@ -7,7 +7,8 @@
 namespace gr::cthocs {
 
 /*!
- * \brief The nonuniform clock: a byte for each sample index, 1 to keep it and 0 to drop it.
+ * \brief The nonuniform clock: a byte for each sample index, 1 to keep it and 0 to drop
+ * it.
  *
  * The bytes are independent, and a pure function of seed, gamma and the index.
  */

@@ -19,9 +19,10 @@ struct kept_window {
 /*!
  * \brief Samples one complex stream, and calls a function on each window's kept samples.
  *
- * What the function returns, unless nil, is published on the port `verdict`. It runs in the
- * block's thread, so a slow one holds the stream back and nothing queues up. If it throws,
- * the error is logged and the stream goes on. A last partial window is handed over too.
+ * What the function returns, unless nil, is published on the port `verdict`. It runs in
+ * the block's thread, so a slow one holds the stream back and nothing queues up. If it
+ * throws, the error is logged and the stream goes on. A last partial window is handed
+ * over too.
  */
 class CTHOCS_API window_sink : virtual public gr::block
 {
@@ -29,7 +30,8 @@ public:
     using sptr = std::shared_ptr<window_sink>;
     using handler = std::function<pmt::pmt_t(const kept_window&)>;
 
-    static sptr make(handler handle, int64_t window_length, double gamma, uint64_t seed = 0);
+    static sptr
+    make(handler handle, int64_t window_length, double gamma, uint64_t seed = 0);
 };
 
 } // namespace gr::cthocs

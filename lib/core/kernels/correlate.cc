@@ -19,7 +19,8 @@ struct tile {
     double* sums[tile_rows];
 };
 
-HWY_INLINE void add_column(const tile& to, size_t column, float_vector a, float_vector b, float_vector c)
+HWY_INLINE void
+add_column(const tile& to, size_t column, float_vector a, float_vector b, float_vector c)
 {
     to.sums[0][column] += GetLane(SumOfLanes(floats, a));
     to.sums[1][column] += GetLane(SumOfLanes(floats, b));
@@ -27,7 +28,8 @@ HWY_INLINE void add_column(const tile& to, size_t column, float_vector a, float_
 }
 
 template <size_t Columns>
-HWY_INLINE void correlate_tile(const tile& to, const float* const* columns, size_t first, size_t count)
+HWY_INLINE void
+correlate_tile(const tile& to, const float* const* columns, size_t first, size_t count)
 {
     auto a0 = Zero(floats), a1 = a0, a2 = a0, a3 = a0;
     auto b0 = a0, b1 = a0, b2 = a0, b3 = a0;
@@ -37,14 +39,18 @@ HWY_INLINE void correlate_tile(const tile& to, const float* const* columns, size
         const auto b = LoadU(floats, to.rows[1] + i);
         const auto c = LoadU(floats, to.rows[2] + i);
         auto column = LoadU(floats, columns[first] + i);
-        a0 = MulAdd(a, column, a0), b0 = MulAdd(b, column, b0), c0 = MulAdd(c, column, c0);
+        a0 = MulAdd(a, column, a0), b0 = MulAdd(b, column, b0),
+        c0 = MulAdd(c, column, c0);
         if constexpr (Columns == tile_columns) {
             column = LoadU(floats, columns[first + 1] + i);
-            a1 = MulAdd(a, column, a1), b1 = MulAdd(b, column, b1), c1 = MulAdd(c, column, c1);
+            a1 = MulAdd(a, column, a1), b1 = MulAdd(b, column, b1),
+            c1 = MulAdd(c, column, c1);
             column = LoadU(floats, columns[first + 2] + i);
-            a2 = MulAdd(a, column, a2), b2 = MulAdd(b, column, b2), c2 = MulAdd(c, column, c2);
+            a2 = MulAdd(a, column, a2), b2 = MulAdd(b, column, b2),
+            c2 = MulAdd(c, column, c2);
             column = LoadU(floats, columns[first + 3] + i);
-            a3 = MulAdd(a, column, a3), b3 = MulAdd(b, column, b3), c3 = MulAdd(c, column, c3);
+            a3 = MulAdd(a, column, a3), b3 = MulAdd(b, column, b3),
+            c3 = MulAdd(c, column, c3);
         }
     }
     add_column(to, first, a0, b0, c0);
@@ -55,7 +61,12 @@ HWY_INLINE void correlate_tile(const tile& to, const float* const* columns, size
     }
 }
 
-void correlate_lanes(const float* const* rows, size_t row_count, const float* const* columns, size_t column_count, size_t count, double* sums)
+void correlate_lanes(const float* const* rows,
+                     size_t row_count,
+                     const float* const* columns,
+                     size_t column_count,
+                     size_t count,
+                     double* sums)
 {
     double discarded[max_columns] = {};
     for (size_t row = 0; row < row_count; row += tile_rows) {
@@ -81,7 +92,12 @@ namespace gr::cthocs::core::kernels {
 
 HWY_EXPORT(correlate_lanes);
 
-void correlate(const float* const* rows, size_t row_count, const float* const* columns, size_t column_count, size_t count, double* sums)
+void correlate(const float* const* rows,
+               size_t row_count,
+               const float* const* columns,
+               size_t column_count,
+               size_t count,
+               double* sums)
 {
     const auto best = HWY_DYNAMIC_DISPATCH(correlate_lanes);
     best(rows, row_count, columns, column_count, count, sums);

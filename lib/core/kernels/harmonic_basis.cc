@@ -8,7 +8,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-void harmonic_basis_lanes(const float* weights, const int32_t* offsets, uint64_t step, int harmonics, size_t count, float* rows, size_t stride)
+void harmonic_basis_lanes(const float* weights,
+                          const int32_t* offsets,
+                          uint64_t step,
+                          int harmonics,
+                          size_t count,
+                          float* rows,
+                          size_t stride)
 {
     for (size_t i = 0; i < count; i += Lanes(floats)) {
         float_vector cosine, sine;
@@ -33,7 +39,13 @@ namespace gr::cthocs::core::kernels {
 
 HWY_EXPORT(harmonic_basis_lanes);
 
-void harmonic_basis(const float* weights, const int32_t* offsets, double frequency, int harmonics, size_t count, float* rows, size_t stride)
+void harmonic_basis(const float* weights,
+                    const int32_t* offsets,
+                    double frequency,
+                    int harmonics,
+                    size_t count,
+                    float* rows,
+                    size_t stride)
 {
     const auto best = HWY_DYNAMIC_DISPATCH(harmonic_basis_lanes);
     best(weights, offsets, phase_step(frequency), harmonics, count, rows, stride);

@@ -32,7 +32,8 @@ void use_instruction_set(const std::string& name)
     const auto names = instruction_sets();
     const auto found = std::find(names.begin(), names.end(), name);
     require(name.empty() || found != names.end(), "no instruction set is named ", name);
-    hwy::SetSupportedTargetsForTest(name.empty() ? 0 : all_targets()[found - names.begin()]);
+    hwy::SetSupportedTargetsForTest(name.empty() ? 0
+                                                 : all_targets()[found - names.begin()]);
 }
 
 } // namespace gr::cthocs::core::kernels

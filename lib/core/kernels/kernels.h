@@ -38,7 +38,8 @@ void multiply(
     planes a, bool conjugate_a, planes b, bool conjugate_b, size_t count, planes out);
 
 //! out = in exp(-j 2 pi frequency offset), for |offset| <= 2^24.
-void rotate(planes in, const int32_t* offsets, double frequency, size_t count, planes out);
+void rotate(
+    planes in, const int32_t* offsets, double frequency, size_t count, planes out);
 
 /*!
  * Writes 2 * harmonics rows, \p stride apart: weight cos(2 pi k frequency offset), then
@@ -74,8 +75,14 @@ void screen_peaks(const float* power,
                   int min_below,
                   std::vector<size_t>& cells);
 
-//! The sum over i of log(floor + sum over points of exp(offset_i - precision_i |value_i - point|^2)).
-double log_mixture(planes values, const float* precisions, const float* offsets, size_t count, const std::vector<std::complex<float>>& points, float floor);
+//! The sum over i of log(floor + sum over points of exp(offset_i - precision_i |value_i -
+//! point|^2)).
+double log_mixture(planes values,
+                   const float* precisions,
+                   const float* offsets,
+                   size_t count,
+                   const std::vector<std::complex<float>>& points,
+                   float floor);
 
 //! The instruction sets that this build and processor share, the best first.
 CTHOCS_API std::vector<std::string> instruction_sets();

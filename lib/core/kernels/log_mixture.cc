@@ -10,7 +10,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-double log_mixture_lanes(planes values, const float* precisions, const float* offsets, size_t count, const std::vector<std::complex<float>>& points, float floor)
+double log_mixture_lanes(planes values,
+                         const float* precisions,
+                         const float* offsets,
+                         size_t count,
+                         const std::vector<std::complex<float>>& points,
+                         float floor)
 {
     // Far above the denormals, which are slow, and far below any useful floor.
     const auto lowest_exponent = Set(floats, -40.0f);
@@ -41,7 +46,12 @@ namespace gr::cthocs::core::kernels {
 
 HWY_EXPORT(log_mixture_lanes);
 
-double log_mixture(planes values, const float* precisions, const float* offsets, size_t count, const std::vector<std::complex<float>>& points, float floor)
+double log_mixture(planes values,
+                   const float* precisions,
+                   const float* offsets,
+                   size_t count,
+                   const std::vector<std::complex<float>>& points,
+                   float floor)
 {
     const auto best = HWY_DYNAMIC_DISPATCH(log_mixture_lanes);
     return best(values, precisions, offsets, count, points, floor);

@@ -8,7 +8,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-void multiply_lanes(planes a, bool conjugate_a, planes b, bool conjugate_b, size_t count, planes out)
+void multiply_lanes(
+    planes a, bool conjugate_a, planes b, bool conjugate_b, size_t count, planes out)
 {
     const auto a_sign = Set(floats, conjugate_a ? -0.0f : 0.0f);
     const auto b_sign = Set(floats, conjugate_b ? -0.0f : 0.0f);
@@ -30,7 +31,8 @@ namespace gr::cthocs::core::kernels {
 
 HWY_EXPORT(multiply_lanes);
 
-void multiply(planes a, bool conjugate_a, planes b, bool conjugate_b, size_t count, planes out)
+void multiply(
+    planes a, bool conjugate_a, planes b, bool conjugate_b, size_t count, planes out)
 {
     HWY_DYNAMIC_DISPATCH(multiply_lanes)(a, conjugate_a, b, conjugate_b, count, out);
 }

@@ -35,7 +35,8 @@ float peak_magnitude(const float* values, size_t count)
     const size_t whole = count / lane_multiple * lane_multiple;
     float tail[lane_multiple] = {};
     std::copy(values + whole, values + count, tail);
-    const int32_t bits = std::max(HWY_DYNAMIC_DISPATCH(peak_magnitude_lanes)(values, whole),
+    const int32_t bits =
+        std::max(HWY_DYNAMIC_DISPATCH(peak_magnitude_lanes)(values, whole),
                  HWY_DYNAMIC_DISPATCH(peak_magnitude_lanes)(tail, lane_multiple));
     float peak;
     std::memcpy(&peak, &bits, sizeof peak);

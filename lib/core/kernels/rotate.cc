@@ -8,7 +8,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-void rotate_lanes(planes in, const int32_t* offsets, uint64_t step, size_t count, planes out)
+void rotate_lanes(
+    planes in, const int32_t* offsets, uint64_t step, size_t count, planes out)
 {
     for (size_t i = 0; i < count; i += Lanes(floats)) {
         float_vector cosine, sine;

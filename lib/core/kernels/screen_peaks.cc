@@ -8,7 +8,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-void screen_peaks_lanes(const float* power, size_t count, const std::vector<int>& offsets, float ratio, int min_below, std::vector<size_t>& cells)
+void screen_peaks_lanes(const float* power,
+                        size_t count,
+                        const std::vector<int>& offsets,
+                        float ratio,
+                        int min_below,
+                        std::vector<size_t>& cells)
 {
     const auto one = Set(floats, 1);
     const auto needed = Set(floats, static_cast<float>(min_below));
@@ -18,9 +23,11 @@ void screen_peaks_lanes(const float* power, size_t count, const std::vector<int>
         const auto level = Mul(cell, Set(floats, ratio));
         auto below = Zero(floats);
         for (const int offset : offsets)
-            below = Add(below, IfThenElseZero(Le(LoadU(floats, here + offset), level), one));
+            below =
+                Add(below, IfThenElseZero(Le(LoadU(floats, here + offset), level), one));
 
-        const auto is_maximum = And(Gt(cell, LoadU(floats, here - 1)), Ge(cell, LoadU(floats, here + 1)));
+        const auto is_maximum =
+            And(Gt(cell, LoadU(floats, here - 1)), Ge(cell, LoadU(floats, here + 1)));
         const auto passes = And(is_maximum, Ge(below, needed));
         if (AllFalse(floats, passes))
             continue;
@@ -40,7 +47,12 @@ namespace gr::cthocs::core::kernels {
 
 HWY_EXPORT(screen_peaks_lanes);
 
-void screen_peaks(const float* power, size_t count, const std::vector<int>& offsets, float ratio, int min_below, std::vector<size_t>& cells)
+void screen_peaks(const float* power,
+                  size_t count,
+                  const std::vector<int>& offsets,
+                  float ratio,
+                  int min_below,
+                  std::vector<size_t>& cells)
 {
     const auto best = HWY_DYNAMIC_DISPATCH(screen_peaks_lanes);
     best(power, count, offsets, ratio, min_below, cells);

@@ -43,7 +43,9 @@ class SymbolLines:
     full_powers: set[int]
 
     @classmethod
-    def search(cls, model: LinearModel, powers: Iterable[int], squared: FoundLines) -> "SymbolLines":
+    def search(
+        cls, model: LinearModel, powers: Iterable[int], squared: FoundLines
+    ) -> "SymbolLines":
         """`squared` are the lines of x², where staggered I and Q show, unlike in the symbols."""
         symbols = model.symbols(model.delay_symbols)
         means = symbols.values / (1 + symbols.variances)
@@ -66,4 +68,7 @@ class SymbolLines:
 
     def confirm(self, symmetry: int) -> bool:
         """Whether that power has the carrier's line, and no lower power a full one."""
-        return symmetry in self.offsets_symbol_rates and min(self.full_powers, default=symmetry) >= symmetry
+        return (
+            symmetry in self.offsets_symbol_rates
+            and min(self.full_powers, default=symmetry) >= symmetry
+        )

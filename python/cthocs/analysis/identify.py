@@ -62,7 +62,11 @@ def identify(observation: Observation, known: AnalysisOptions) -> Identity | Non
 
 
 def _classify(
-    observation: Observation, waveform: Waveform, model: LinearModel, squared: FoundLines, known: AnalysisOptions
+    observation: Observation,
+    waveform: Waveform,
+    model: LinearModel,
+    squared: FoundLines,
+    known: AnalysisOptions,
 ) -> Identity:
     classes = class_points(known.classes)
     symmetries = {name: rotational_symmetry(points) for name, points in classes.items()}

@@ -43,4 +43,6 @@ def choose_symbol_rate(
         return next(close, hint_hz)
     matches = [spectrum.fit_band(rate_hz).match for rate_hz in candidates_hz]
     needed = max(_MIN_BAND_MATCH, _NEAR_BEST_MATCH * max(matches, default=0))
-    return next((hz for hz, match in zip(candidates_hz, matches, strict=True) if match >= needed), None)
+    return next(
+        (hz for hz, match in zip(candidates_hz, matches, strict=True) if match >= needed), None
+    )

@@ -19,8 +19,10 @@ template <typename Item>
 py::array_t<Item> to_array(std::vector<Item> items)
 {
     auto* owned = new std::vector<Item>(std::move(items));
-    const py::capsule owner(owned, [](void* p) { delete static_cast<std::vector<Item>*>(p); });
-    return py::array_t<Item>(static_cast<py::ssize_t>(owned->size()), owned->data(), owner);
+    const py::capsule owner(owned,
+                            [](void* p) { delete static_cast<std::vector<Item>*>(p); });
+    return py::array_t<Item>(static_cast<py::ssize_t>(owned->size()), owned->data(),
+                             owner);
 }
 
 void bind_settings(py::module& module);

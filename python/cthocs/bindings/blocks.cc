@@ -41,10 +41,13 @@ void bind_blocks(py::module& module)
     py::class_<kept_window>(module, "KeptWindow")
         .def_readonly("start_sample", &kept_window::start_sample)
         .def_readonly("length", &kept_window::length)
-        .def_property_readonly("indices", [](const kept_window& w) { return to_array(w.indices); })
-        .def_property_readonly("values", [](const kept_window& w) { return to_array(w.values); });
+        .def_property_readonly("indices",
+                               [](const kept_window& w) { return to_array(w.indices); })
+        .def_property_readonly("values",
+                               [](const kept_window& w) { return to_array(w.values); });
 
-    py::class_<cumulant_block, gr::block, gr::basic_block, std::shared_ptr<cumulant_block>>(module, "cumulant_block")
+    py::class_<cumulant_block, gr::block, gr::basic_block,
+               std::shared_ptr<cumulant_block>>(module, "cumulant_block")
         .def("results", &cumulant_block::results)
         .def("result_count", &cumulant_block::result_count);
 

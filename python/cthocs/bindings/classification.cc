@@ -24,17 +24,25 @@ void bind_classification(py::module& module)
     module.def("nearest_reference", &core::nearest_reference);
 
     py::class_<core::soft_symbols>(module, "SoftSymbols")
-        .def_property_readonly("values", [](const core::soft_symbols& s) { return to_array(s.values); })
-        .def_property_readonly("variances", [](const core::soft_symbols& s) { return to_array(s.variances); });
+        .def_property_readonly(
+            "values", [](const core::soft_symbols& s) { return to_array(s.values); })
+        .def_property_readonly("variances", [](const core::soft_symbols& s) {
+            return to_array(s.variances);
+        });
 
     py::class_<core::symbol_estimator>(module, "SymbolEstimator")
-        .def(py::init([](const pulse_shape& pulse, const array<double>& times_symbols, const array<core::sample>& values) {
-            return core::symbol_estimator(pulse, to_vector(times_symbols), to_vector(values));
+        .def(py::init([](const pulse_shape& pulse, const array<double>& times_symbols,
+                         const array<core::sample>& values) {
+            return core::symbol_estimator(pulse, to_vector(times_symbols),
+                                          to_vector(values));
         }))
-        .def("fit", [](core::symbol_estimator& self, double delay_symbols, double noise_ratio) {
-            const auto fit = self.fit(delay_symbols, noise_ratio);
-            return std::pair(fit.log_determinant, fit.misfit);
-        }, unlocked())
+        .def(
+            "fit",
+            [](core::symbol_estimator& self, double delay_symbols, double noise_ratio) {
+                const auto fit = self.fit(delay_symbols, noise_ratio);
+                return std::pair(fit.log_determinant, fit.misfit);
+            },
+            unlocked())
         .def("symbols", &core::symbol_estimator::symbols, unlocked());
 
     py::class_<core::symbol_likelihood>(module, "SymbolLikelihood")

@@ -22,7 +22,10 @@ core::estimator::receiver append_to(results& windows)
 class array_chain
 {
 public:
-    array_chain(const estimator_settings& settings, double gamma, uint64_t seed, int64_t start_sample)
+    array_chain(const estimator_settings& settings,
+                double gamma,
+                uint64_t seed,
+                int64_t start_sample)
         : d_chain(settings, gamma, seed, start_sample, append_to(d_windows))
     {
     }
@@ -32,7 +35,10 @@ public:
         return collect([&] { d_chain.push(input.data(), input.size()); });
     }
 
-    results finish() { return collect([&] { d_chain.finish(); }); }
+    results finish()
+    {
+        return collect([&] { d_chain.finish(); });
+    }
 
 private:
     template <typename Action>
@@ -49,14 +55,20 @@ private:
     core::chain d_chain;
 };
 
-results estimate_kept(const estimator_settings& settings, const array<int64_t>& indices, const array<core::sample>& values, int64_t start_sample, int64_t end_sample)
+results estimate_kept(const estimator_settings& settings,
+                      const array<int64_t>& indices,
+                      const array<core::sample>& values,
+                      int64_t start_sample,
+                      int64_t end_sample)
 {
     results windows;
     core::estimator estimator(settings, start_sample, append_to(windows));
     core::window_cutter& cutter = estimator.windows();
     const auto channel_count = static_cast<py::ssize_t>(cutter.channel_count());
-    core::require(values.ndim() == 2 && values.shape(0) == channel_count && values.shape(1) == indices.size(),
-                  "values must have shape (", channel_count, ", ", indices.size(), "): a row for each distinct lag, a column for each index");
+    core::require(values.ndim() == 2 && values.shape(0) == channel_count &&
+                      values.shape(1) == indices.size(),
+                  "values must have shape (", channel_count, ", ", indices.size(),
+                  "): a row for each distinct lag, a column for each index");
     std::vector<const core::sample*> channels;
     for (py::ssize_t c = 0; c < channel_count; ++c)
         channels.push_back(values.data() + c * indices.size());
@@ -70,17 +82,23 @@ results estimate_kept(const estimator_settings& settings, const array<int64_t>& 
 
 void bind_results(py::module& module)
 {
-    PYBIND11_NUMPY_DTYPE(cyclic_line, cycle_hz, moment, cumulant, gated_cumulant, moment_error, cumulant_error, detected);
+    PYBIND11_NUMPY_DTYPE(cyclic_line, cycle_hz, moment, cumulant, gated_cumulant,
+                         moment_error, cumulant_error, detected);
 
     py::class_<lag_spectrum>(module, "LagSpectrum")
         .def_readonly("first_hz", &lag_spectrum::first_hz)
         .def_readonly("step_hz", &lag_spectrum::step_hz)
-        .def_property_readonly("magnitude_db", [](const lag_spectrum& s) { return to_array(s.magnitude_db); })
-        .def_property_readonly("threshold_db", [](const lag_spectrum& s) { return to_array(s.threshold_db); });
+        .def_property_readonly(
+            "magnitude_db",
+            [](const lag_spectrum& s) { return to_array(s.magnitude_db); })
+        .def_property_readonly("threshold_db", [](const lag_spectrum& s) {
+            return to_array(s.threshold_db);
+        });
 
     py::class_<order_result>(module, "OrderResult")
         .def_readonly("order", &order_result::order)
-        .def_property_readonly("lines", [](const order_result& r) { return to_array(r.lines); })
+        .def_property_readonly("lines",
+                               [](const order_result& r) { return to_array(r.lines); })
         .def_readonly("spectrum", &order_result::spectrum);
 
     py::class_<window_result>(module, "WindowResult")

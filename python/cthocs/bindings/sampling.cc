@@ -16,7 +16,8 @@ py::array kept_indices(int64_t begin, int64_t end, double gamma, uint64_t seed)
         constexpr int64_t step = core::bernoulli_clock::page_length;
         std::vector<int64_t> ticks(step);
         for (int64_t from = begin; from < end; from += step) {
-            const size_t count = clock.ticks(from, std::min(from + step, end), ticks.data());
+            const size_t count =
+                clock.ticks(from, std::min(from + step, end), ticks.data());
             indices.insert(indices.end(), ticks.begin(), ticks.begin() + count);
         }
     }
@@ -24,7 +25,11 @@ py::array kept_indices(int64_t begin, int64_t end, double gamma, uint64_t seed)
 }
 
 //! The indices, and a list with each channel's values.
-py::tuple take_samples(const array<core::sample>& input, const std::vector<double>& lags, double gamma, uint64_t seed, int64_t start_sample)
+py::tuple take_samples(const array<core::sample>& input,
+                       const std::vector<double>& lags,
+                       double gamma,
+                       uint64_t seed,
+                       int64_t start_sample)
 {
     core::sampler sampler(lags, gamma, seed, start_sample);
     std::vector<int64_t> indices;
@@ -32,7 +37,8 @@ py::tuple take_samples(const array<core::sample>& input, const std::vector<doubl
     const auto append = [&](const core::kept_samples& kept) {
         indices.insert(indices.end(), kept.positions, kept.positions + kept.count);
         for (size_t c = 0; c < channels.size(); ++c)
-            channels[c].insert(channels[c].end(), kept.channels[c], kept.channels[c] + kept.count);
+            channels[c].insert(channels[c].end(), kept.channels[c],
+                               kept.channels[c] + kept.count);
     };
     {
         const py::gil_scoped_release unlocked;

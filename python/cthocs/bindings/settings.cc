@@ -30,9 +30,11 @@ void bind_settings(py::module& module)
         .def_readonly("q", &order::q)
         .def_readonly("lags", &order::lags);
 
-    py::class_<known_frequencies>(module, "KnownFrequencies").def(py::init<double, double, int>());
+    py::class_<known_frequencies>(module, "KnownFrequencies")
+        .def(py::init<double, double, int>());
 
-    py::class_<cfar_settings>(module, "CfarSettings").def(py::init<cfar_kind, std::optional<double>, int, int>());
+    py::class_<cfar_settings>(module, "CfarSettings")
+        .def(py::init<cfar_kind, std::optional<double>, int, int>());
 
     py::class_<estimator_settings>(module, "EstimatorSettings")
         .def(py::init<>())
@@ -50,7 +52,8 @@ void bind_settings(py::module& module)
     module.def("check_gamma", &core::require_gamma);
     module.def("check_sample_rate", &core::require_sample_rate);
     module.def("check_rates", &core::require_rates);
-    module.def("channel_lags", py::overload_cast<std::vector<double>>(&core::channel_lags));
+    module.def("channel_lags",
+               py::overload_cast<std::vector<double>>(&core::channel_lags));
 }
 
 } // namespace gr::cthocs::bindings

@@ -33,15 +33,16 @@ void bind_simulation(py::module& module)
         .def_readwrite("noise_power", &signal_model::noise_power)
         .def_readwrite("seed", &signal_model::seed);
 
-    module.def("simulate", [](const signal_model& model, int64_t start_sample, size_t length) {
-        py::array_t<core::sample> samples(static_cast<py::ssize_t>(length));
-        core::sample* out = samples.mutable_data();
-        {
-            const py::gil_scoped_release unlocked;
-            core::simulator(model).generate(start_sample, length, out);
-        }
-        return samples;
-    });
+    module.def("simulate",
+               [](const signal_model& model, int64_t start_sample, size_t length) {
+                   py::array_t<core::sample> samples(static_cast<py::ssize_t>(length));
+                   core::sample* out = samples.mutable_data();
+                   {
+                       const py::gil_scoped_release unlocked;
+                       core::simulator(model).generate(start_sample, length, out);
+                   }
+                   return samples;
+               });
 }
 
 } // namespace gr::cthocs::bindings

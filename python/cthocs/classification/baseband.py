@@ -72,7 +72,9 @@ class LinearModel:
         self.delay_symbols = float(np.angle(scores @ np.exp(2j * np.pi * delays)) / (2 * np.pi))
 
         best = minimize_scalar(
-            lambda log_ratio: -self._log_likelihood(self.delay_symbols, np.exp(log_ratio), amplitude),
+            lambda log_ratio: (
+                -self._log_likelihood(self.delay_symbols, np.exp(log_ratio), amplitude)
+            ),
             bounds=np.log(_NOISE_RATIO_RANGE),
             method="bounded",
             options={"xatol": 0.02},

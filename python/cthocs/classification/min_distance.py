@@ -48,7 +48,9 @@ def classify_by_min_distance(
     line = c40.cumulants.index(4 * waveform.carrier_hz)
     size = abs(c40.cumulants.values[line])
     variance = max(c40.cumulants.standard_errors[line], 1e-6 * waveform.amplitude**4) ** 2
-    log_weights = np.log(i0e(2 * size * references / variance)) - (size - references) ** 2 / variance
+    log_weights = (
+        np.log(i0e(2 * size * references / variance)) - (size - references) ** 2 / variance
+    )
     return Decision.from_log_weights(dict(zip(classes, log_weights, strict=True)), chosen)
 
 

@@ -25,7 +25,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="L",
         help="the most samples in one window (default: %(default)s)",
     )
-    parser.add_argument("--method", choices=METHODS, default=METHODS[0], help="the classifier (default: %(default)s)")
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default=METHODS[0],
+        help="the classifier (default: %(default)s)",
+    )
     arguments.add_input_options(parser, front_end="auto")
     arguments.add_clock_options(parser)
 
@@ -94,7 +99,10 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         "duration (s)": ("duration_s", ".3f"),
     }
     rows = [
-        ["-" if values[key] is None else format(values[key], spec) for key, spec in columns.values()]
+        [
+            "-" if values[key] is None else format(values[key], spec)
+            for key, spec in columns.values()
+        ]
         for values in map(asdict, report.signals)
     ]
     print_table(list(columns), rows)

@@ -53,7 +53,9 @@ def fraction(text: str) -> float:
 
 def picture_path(text: str) -> Path:
     if Path(text).suffix.lower() not in _PICTURE_SUFFIXES:
-        raise ArgumentTypeError(f"must end in one of {', '.join(_PICTURE_SUFFIXES)}, unlike {text!r}")
+        raise ArgumentTypeError(
+            f"must end in one of {', '.join(_PICTURE_SUFFIXES)}, unlike {text!r}"
+        )
     return Path(text)
 
 

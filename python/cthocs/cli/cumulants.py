@@ -37,23 +37,61 @@ def _lags(text: str) -> list[float]:
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a WAV or cf32 file")
     arguments.add_json_option(parser, "for each window")
-    parser.add_argument("--plot", type=arguments.picture_path, metavar="FILE", help="draw the first window's spectra")
+    parser.add_argument(
+        "--plot",
+        type=arguments.picture_path,
+        metavar="FILE",
+        help="draw the first window's spectra",
+    )
     arguments.add_input_options(parser, front_end="off")
     arguments.add_clock_options(parser)
 
     add = parser.add_argument_group("statistics").add_argument
-    add("--order", type=_order, action="append", metavar="N,Q", help="repeatable (default: 4,0 4,2 6,3)")
-    add("--lags", type=_lags, action="append", metavar="A,B,...", help="N delays in samples: once for all orders, or once for each")
-    add("--symbol-rate", type=arguments.positive, metavar="HZ", help="with --carrier: measure at (N-2Q) carrier + k rate, in place of a search")
+    add(
+        "--order",
+        type=_order,
+        action="append",
+        metavar="N,Q",
+        help="repeatable (default: 4,0 4,2 6,3)",
+    )
+    add(
+        "--lags",
+        type=_lags,
+        action="append",
+        metavar="A,B,...",
+        help="N delays in samples: once for all orders, or once for each",
+    )
+    add(
+        "--symbol-rate",
+        type=arguments.positive,
+        metavar="HZ",
+        help="with --carrier: measure at (N-2Q) carrier + k rate, in place of a search",
+    )
     add("--carrier", type=arguments.number, metavar="HZ")
-    add("--harmonics", type=int, default=EstimatorOptions.harmonics, metavar="K", help="the largest |k| (default: %(default)s)")
+    add(
+        "--harmonics",
+        type=int,
+        default=EstimatorOptions.harmonics,
+        metavar="K",
+        help="the largest |k| (default: %(default)s)",
+    )
 
     add = parser.add_argument_group("windows and detection").add_argument
-    add("--window", type=arguments.count, metavar="L", help="in samples (default: the whole span, up to 2^22)")
+    add(
+        "--window",
+        type=arguments.count,
+        metavar="L",
+        help="in samples (default: the whole span, up to 2^22)",
+    )
     add("--overlap", type=arguments.number, default=0.0, metavar="FRACTION", help="default: 0")
     add("--taper", choices=_native.Taper.__members__, default=EstimatorOptions.taper)
     add("--cfar", choices=_native.CfarKind.__members__, default=EstimatorOptions.cfar)
-    add("--false-alarm", type=arguments.fraction, metavar="P", help="for each cell (default: 0.001 at known frequencies, 0.01/L in a search)")
+    add(
+        "--false-alarm",
+        type=arguments.fraction,
+        metavar="P",
+        help="for each cell (default: 0.001 at known frequencies, 0.01/L in a search)",
+    )
 
 
 def run(options: Namespace) -> int:
@@ -95,7 +133,11 @@ def _orders(options: Namespace) -> list[Order]:
 
 
 def _windows(
-    recording: Recording, span: range, orders: list[Order], options: Namespace, spectrum_bins: int = 0
+    recording: Recording,
+    span: range,
+    orders: list[Order],
+    options: Namespace,
+    spectrum_bins: int = 0,
 ) -> Iterator[WindowResult]:
     estimator = Estimator(
         orders,

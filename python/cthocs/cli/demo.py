@@ -20,7 +20,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--modulation", type=str.lower, choices=PAPER_CLASSES, default="qpsk", help="default: qpsk")
     add("--snr", type=arguments.number, default=15.0, metavar="DB", help="in-band (default: 15)")
-    add("--plot", type=arguments.picture_path, default=Path("cthocs-demo.png"), metavar="FILE", help="default: %(default)s")
+    add(
+        "--plot",
+        type=arguments.picture_path,
+        default=Path("cthocs-demo.png"),
+        metavar="FILE",
+        help="default: %(default)s",
+    )
     arguments.add_json_option(parser, "with the result")
     arguments.add_clock_options(parser, gamma=0.1)
 
@@ -44,7 +50,9 @@ def run(options: Namespace) -> int:
     report = analyze(samples, model.sample_rate_hz, front_end="off", **clock)
     print_report("demo", report, options.json)
 
-    (window,) = estimate(samples, _ORDERS, sample_rate_hz=model.sample_rate_hz, spectrum_bins=1024, **clock)
+    (window,) = estimate(
+        samples, _ORDERS, sample_rate_hz=model.sample_rate_hz, spectrum_bins=1024, **clock
+    )
     found = report.signals[0].modulation if report.signals else "no signal"
     title = f"Sent: {sent}. Found from {100 * options.gamma:g}% of the samples: {found}"
     plot_lag_spectra(options.plot, window.orders, title)

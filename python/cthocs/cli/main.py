@@ -30,7 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run, usage_error=command.error)
-    options = parser.parse_args(join_negative_values(sys.argv[1:] if arguments is None else arguments))
+    options = parser.parse_args(
+        join_negative_values(sys.argv[1:] if arguments is None else arguments)
+    )
 
     # A file's name need not fit the terminal's encoding.
     if hasattr(sys.stdout, "reconfigure"):

@@ -32,7 +32,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
 
     add = signal.add_mutually_exclusive_group().add_argument
-    add("--snr", type=arguments.number, metavar="DB", help="in the signal's band (default: no noise)")
+    add(
+        "--snr",
+        type=arguments.number,
+        metavar="DB",
+        help="in the signal's band (default: no noise)",
+    )
     add("--cnr", type=arguments.number, metavar="DB", help="in the whole sampled band")
 
     add = signal.add_mutually_exclusive_group().add_argument
@@ -61,7 +66,14 @@ def run(options: Namespace) -> int:
     write_recording(options.out, chunks, length, options.rate)
 
     if options.json:
-        print_json({"file": str(options.out), "samples": length, "modulation": options.modulation, **parameters})
+        print_json(
+            {
+                "file": str(options.out),
+                "samples": length,
+                "modulation": options.modulation,
+                **parameters,
+            }
+        )
     else:
         print(
             f"{options.out}: {length} samples at {options.rate:.10g} Hz of {options.modulation}, "

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 _SUPERSCRIPTS = str.maketrans("2345678", "²³⁴⁵⁶⁷⁸")
 
 
-def new_figure(rows: int, columns: int, panel_inches: tuple[float, float], **sharing: Any) -> tuple[Figure, Any]:
+def new_figure(
+    rows: int, columns: int, panel_inches: tuple[float, float], **sharing: Any
+) -> tuple[Figure, Any]:
     """A figure that needs no screen, and its two-dimensional array of axes."""
     width, height = panel_inches
     figure = Figure(figsize=(columns * width, rows * height), constrained_layout=True)

@@ -132,7 +132,14 @@ def _order_from_native(result: Any, sample_rate_hz: float, resolution_hz: float)
     )
     spectrum = _spectrum_from_native(result.spectrum)
     return OrderResult(
-        order.n, order.q, tuple(order.lags), moments, cumulants, table["detected"], table["gated_cumulant"], spectrum
+        order.n,
+        order.q,
+        tuple(order.lags),
+        moments,
+        cumulants,
+        table["detected"],
+        table["gated_cumulant"],
+        spectrum,
     )
 
 

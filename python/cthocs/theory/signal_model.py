@@ -59,7 +59,9 @@ class SignalModel:
     def samples(self, length: int, start_sample: int = 0) -> Samples:
         """Each sample depends only on the model and its index, so pieces join exactly."""
         return _native.simulate(
-            self.native(), sample_count("start_sample", start_sample), sample_count("length", length)
+            self.native(),
+            sample_count("start_sample", start_sample),
+            sample_count("length", length),
         )
 
     def cycle_hz(self, n: int, q: int, harmonic: int = 0) -> float:
