@@ -107,7 +107,8 @@ inputs:
     multiplicity: ${ len(set(lag for order in orders for lag in (list(order) + [[0]])[2])) }
 -   label: index
     domain: stream
-    dtype: s64
+    dtype: byte
+    vlen: 8
 
 outputs:
 -   id: cumulants

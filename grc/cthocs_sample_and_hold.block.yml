@@ -33,7 +33,8 @@ outputs:
     multiplicity: ${ channels }
 -   label: index
     domain: stream
-    dtype: s64
+    dtype: byte
+    vlen: 8
     hide: ${ output != 'kept' }
 
 asserts:
@@ -47,7 +48,7 @@ templates:
 documentation: |-
     Samples all channels wherever the clock is not zero.
 
-    Kept samples: only those, at gamma times the rate, with each one's 64-bit sample index. Connect all outputs to a Cumulant Sink.
+    Kept samples: only those, at gamma times the rate, with each one's sample index: an int64, shown as 8 bytes so that stock blocks accept it. Connect all outputs to a Cumulant Sink.
     Zero-filled: the full rate, with zero in place of each dropped sample. Suits a frequency sink.
     Held: the full rate, with each kept sample repeated until the next. Suits a time sink.
 

@@ -30,10 +30,15 @@ def assert_same_windows(actual, expected):
 
 
 def source(samples, chunk=None, tags=()):
-    block = blocks.vector_source_c(samples, False, 1, list(tags))
-    if chunk:
-        block.set_max_noutput_items(chunk)
-    return block
+    """Emits at most `chunk` items at a time, which a vector source with tags cannot."""
+    vector = blocks.vector_source_c(samples, False, 1, list(tags))
+    if not chunk:
+        return vector
+    cutter = blocks.copy(8)
+    cutter.set_max_noutput_items(chunk)
+    both = gr.hier_block2("source", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, 8))
+    both.connect(vector, cutter, both)
+    return both
 
 
 def collect(graph, block, ports):

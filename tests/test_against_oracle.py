@@ -14,7 +14,8 @@ CARRIER, RATE = RATES["carrier_hz"], RATES["symbol_rate_hz"]
 def lopsided_signal(length):
     """Has moments of every order, odd ones included."""
     points = [1, 0.2 + 1j, -0.4, 0.1 - 0.3j]
-    return cthocs.simulate(points, length, cnr_db=20, phase_rad=0.4, delay_symbols=0.3, **RATES)
+    model = {"pulse": "rrc:1", "cnr_db": 20, "phase_rad": 0.4, "delay_symbols": 0.3}
+    return cthocs.simulate(points, length, **model, **RATES)
 
 
 def check(n, q, lags, *, length=3000, gamma=0.4, start=0, harmonics=2, taper="rectangular"):

@@ -114,11 +114,16 @@ def test_gaussian_noise_has_no_cumulants_above_order_two(kind, known):
         assert np.all(np.abs(result.cumulants.values) < 5 * result.cumulants.standard_errors)
 
 
+@pytest.fixture(scope="module")
+def long_16qam():
+    return model("16qam").samples(800 * 2**14)
+
+
 @pytest.mark.parametrize("known", [RATES, {}], ids=["known", "search"])
 @pytest.mark.parametrize("gamma", [1, 0.1])
 @pytest.mark.parametrize("taper", ["rectangular", "hann"])
-def test_standard_errors_match_the_scatter(gamma, taper, known):
-    x = model("16qam").samples(200 * 2**14)
+def test_standard_errors_match_the_scatter(long_16qam, gamma, taper, known):
+    x = long_16qam
     orders = [(4, 2), (6, 3), (4, 0)] if known else [(4, 2), (6, 3)]
     windows = cthocs.estimate(x, orders, gamma=gamma, taper=taper, window_length=2**14, **known)
     for n, q in orders:

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import hashlib
+from itertools import pairwise
 
 import numpy as np
 import oracle
@@ -38,7 +39,7 @@ def test_follows_its_specification(gamma, seed, start):
 def test_can_start_anywhere():
     whole = cthocs.kept_indices(50_000, 0.2, 3)
     edges = [0, 1, 4095, 4096, 4097, 9000, 9000, 50_000]
-    parts = [cthocs.kept_indices(b - a, 0.2, 3, a) for a, b in zip(edges, edges[1:], strict=False)]
+    parts = [cthocs.kept_indices(b - a, 0.2, 3, a) for a, b in pairwise(edges)]
     np.testing.assert_array_equal(np.concatenate(parts), whole)
 
 

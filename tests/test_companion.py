@@ -30,9 +30,11 @@ def write_flowgraph(folder, block_id, parameters, inputs, outputs):
         return {"name": name, "id": kind, "parameters": values, "states": {"state": "enabled"}}
 
     def ends(prefix, kind, types):
-        # Indices are as wide as complex samples, which is all that Companion compares.
-        widths = {"c": "complex", "b": "byte"}
-        return [block(f"{prefix}{i}", kind, type=widths[t]) for i, t in enumerate(types)]
+        names = {"c": "complex", "b": "byte", "i": "byte"}
+        return [
+            block(f"{prefix}{i}", kind, type=names[t], vlen="8" if t == "i" else "1")
+            for i, t in enumerate(types)
+        ]
 
     graph = {
         "options": {"parameters": {"id": "one", "generate_options": "no_gui"}, "states": {}},
@@ -58,8 +60,9 @@ VALID = [
     ("delay_lines", {"lags": "[0, 1.5, 0]"}, "c", "cc"),
     ("nu_clock", {}, "", "b"),
     ("sample_and_hold", {"channels": "2", "output": "held"}, "ccb", "cc"),
+    ("sample_and_hold", {}, "cb", "ci"),
     ("lag_product", {}, "c", "c"),
-    ("cumulant_sink", {"orders": "[(4, 0), (2, 1, [0, 3])]", "taper": "hann"}, "ccc", ""),
+    ("cumulant_sink", {"orders": "[(4, 0), (2, 1, [0, 3])]", "taper": "hann"}, "cci", ""),
     ("cumulant_chain", {"mode": "known", "odd_blocks": "False"}, "c", ""),
     ("min_distance_classifier", {"pulse_kind": "rect"}, "", ""),
     ("classifier", {"classes": "{'a': [1, -1], 'b': 'qpsk'}"}, "c", ""),
@@ -68,7 +71,7 @@ VALID = [
 
 
 def test_every_block_has_a_case():
-    assert sorted(f"cthocs_{case[0]}" for case in VALID) == BLOCK_IDS
+    assert sorted({f"cthocs_{case[0]}" for case in VALID}) == BLOCK_IDS
 
 
 @pytest.mark.parametrize(("name", "parameters", "inputs", "outputs"), VALID)

@@ -123,27 +123,26 @@ def test_history_is_bounded(signal):
     assert chain.result_count() == 60
 
 
-def test_stopping_and_relocking_lose_no_sample():
+def test_locking_or_stopping_ends_a_window_with_every_sample_taken():
     graph = gr.top_block()
-    chain = cthocs.cumulant_chain([(2, 1)], window_length=2**20, history_length=10**5, **RATES)
+    chain = cthocs.cumulant_chain([(2, 1)], window_length=2**24, **RATES)
     graph.connect(cthocs.signal_source("qpsk", **RATES), chain)
     graph.start()
+    taken = []
     for stage in range(3):
-        while chain.nitems_read(0) < 50_000 * (stage + 1):
+        while chain.nitems_read(0) < 50_000:
             time.sleep(0.002)
         graph.lock()
+        while chain.result_count() == stage:
+            time.sleep(0.002)
+        taken.append(chain.nitems_read(0) + 1)
         graph.unlock()
     graph.stop()
     graph.wait()
 
-    windows = chain.results()
-    ends = np.cumsum([window.length for window in windows])
-    assert [window.start_sample for window in windows] == [0, *ends[:-1]]
-    assert ends[-1] == chain.nitems_read(0) + 1
-    last = cthocs.SignalModel("qpsk", **RATES).samples(windows[-1].length, windows[-1].start_sample)
-    assert windows[-1].orders[0].moments.at(0) == pytest.approx(
-        np.mean(np.abs(last) ** 2), rel=1e-5
-    )
+    windows = chain.results()[:3]
+    assert [window.length for window in windows] == taken
+    assert [window.start_sample for window in windows] == [0, *np.cumsum(taken[:2])]
 
 
 def test_indices_that_do_not_rise_end_the_stream_without_a_hang():

@@ -7,18 +7,23 @@
 
 namespace gr::cthocs {
 
+// GNU Radio sizes a buffer for two steps of the decimator that reads it. Posing as one
+// until the start buys a buffer that needs far fewer thread switches than the default.
+void finishing_sink::ask_for_long_buffers() { set_relative_rate(1, 32768); }
+
+finishing_sink::finishing_sink() { ask_for_long_buffers(); }
+
 bool finishing_sink::start()
 {
-    // A restart may or may not have kept the input buffer, and with it the unconsumed
-    // item.
-    if (d_next_item != nitems_read(0) + 1)
-        d_next_item = nitems_read(0);
+    set_relative_rate(1, 1);
+    d_held_items = 0; // GNU Radio empties the buffers at a restart or an unlock.
     return true;
 }
 
 bool finishing_sink::stop()
 {
     finish();
+    ask_for_long_buffers();
     return true;
 }
 
@@ -34,15 +39,14 @@ int finishing_sink::general_work(int,
                                  gr_vector_void_star&)
 {
     const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
-    const uint64_t skip = d_next_item - nitems_read(0);
     try {
-        take(input_items, skip, available - skip);
-        d_next_item = nitems_read(0) + available;
-        if (!ends_after(*this, available)) {
+        take(input_items, d_held_items, available - d_held_items);
+        d_held_items = ends_after(*this, available) ? 0 : 1;
+        if (d_held_items) {
             consume_each(available - 1);
             return 0;
         }
-        on_last_item(d_next_item - 1);
+        on_last_item(nitems_read(0) + available - 1);
         consume_each(available);
     } catch (const std::exception& error) {
         // An exception that left work() would hang the flowgraph.

@@ -24,6 +24,8 @@ public:
     bool stop() final;
 
 protected:
+    finishing_sink();
+
     //! Takes \p count items from each input, after skipping \p skip.
     virtual void
     take(const gr_vector_const_void_star& inputs, size_t skip, size_t count) = 0;
@@ -35,7 +37,9 @@ protected:
     virtual void finish() = 0;
 
 private:
-    uint64_t d_next_item = 0; //!< The first that take() has not had.
+    void ask_for_long_buffers();
+
+    int d_held_items = 0; //!< Taken, but not consumed.
 };
 
 } // namespace gr::cthocs

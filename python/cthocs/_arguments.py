@@ -42,9 +42,8 @@ def sample_array(samples: ArrayLike) -> Samples:
     """`samples` as a contiguous complex64 vector, copied only if it is not one already."""
     array = np.asarray(samples)
     if array.ndim != 1 or array.dtype.kind not in "iufc":
-        raise ValueError(
-            f"samples must be a one-dimensional array of numbers, not {array.dtype}{list(array.shape)}"
-        )
+        found = f"{array.dtype}{list(array.shape)}"
+        raise ValueError(f"samples must be a one-dimensional array of numbers, not {found}")
     return np.ascontiguousarray(array, dtype=np.complex64)
 
 

@@ -47,7 +47,7 @@ def classify_by_min_distance(
     # The paper gives no confidence. The size of a noisy complex estimate has Rice's density.
     line = c40.cumulants.index(4 * waveform.carrier_hz)
     size = abs(c40.cumulants.values[line])
-    variance = max(c40.cumulants.standard_errors[line], 1e-6 * waveform.amplitude**4) ** 2
+    variance = max(float(c40.cumulants.standard_errors[line]), 1e-6 * waveform.amplitude**4) ** 2
     log_weights = (
         np.log(i0e(2 * size * references / variance)) - (size - references) ** 2 / variance
     )

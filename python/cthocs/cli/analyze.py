@@ -84,7 +84,8 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         return
     print(
         f"{file}: {report.start_s:g} s to {report.start_s + report.duration_s:g} s at "
-        f"{report.sample_rate_hz:.10g} Hz, {report.samples_used} samples used (gamma {report.gamma:g})"
+        f"{report.sample_rate_hz:.10g} Hz, {report.samples_used} samples used "
+        f"(gamma {report.gamma:g})"
     )
     if not report.signals:
         print("  no signal")

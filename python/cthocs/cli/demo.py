@@ -43,7 +43,10 @@ def run(options: Namespace) -> int:
         snr_db=options.snr,
         seed=options.seed,
     )
-    sent = f"{options.modulation}, {model.symbol_rate_hz:g} Bd, carrier {model.carrier_hz:g} Hz, SNR {options.snr:g} dB"
+    sent = (
+        f"{options.modulation}, {model.symbol_rate_hz:g} Bd, "
+        f"carrier {model.carrier_hz:g} Hz, SNR {options.snr:g} dB"
+    )
     tell(f"simulating {sent}; the analysis is told only the sample rate")
     samples = model.samples(_LENGTH)
     clock = {"gamma": options.gamma, "seed": options.seed}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pulse shapes, and the integrals of their products."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -54,7 +54,7 @@ class Pulse:
         """The mean power of a signal of amplitude 1."""
         return self.product_integral((0, 0)).real
 
-    def product_integral(self, lags_symbols: Sequence[float], harmonic: int = 0) -> complex:
+    def product_integral(self, lags_symbols: Iterable[float], harmonic: int = 0) -> complex:
         """∫ p(t - lag_1) … p(t - lag_n) exp(-j 2π harmonic t) dt, t in symbol periods."""
         return _product_integral(self, tuple(lags_symbols), harmonic)
 
