@@ -12,4 +12,4 @@ set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${library_from_p
 set(package_dir ${GR_PYTHON_DIR}/gnuradio/cthocs)
 install(TARGETS _native LIBRARY DESTINATION ${package_dir})
 install(DIRECTORY ./ DESTINATION ${package_dir}
-    FILES_MATCHING PATTERN *.py PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+    FILES_MATCHING PATTERN *.py PATTERN *.csv PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

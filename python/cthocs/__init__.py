@@ -25,6 +25,7 @@ from .orders import channel_lags
 from .recordings.reader import open_recording
 from .recordings.recording import Recording, RecordingError
 from .theory.constellations import MODULATIONS, PAPER_CLASSES, constellation, symbol_cumulant
+from .theory.finite_window import cumulant_variance, expected_moment, moment_variance
 from .theory.pulses import Pulse
 from .theory.signal_model import SignalModel, simulate
 
@@ -55,13 +56,16 @@ __all__ = [
     "constellation",
     "cumulant_chain",
     "cumulant_sink",
+    "cumulant_variance",
     "cyclic_cumulants",
     "cyclic_moments",
     "delay_lines",
     "estimate",
+    "expected_moment",
     "kept_indices",
     "lag_product",
     "min_distance_classifier",
+    "moment_variance",
     "nu_clock",
     "open_recording",
     "sample_and_hold",

@@ -23,7 +23,9 @@ from .periodic_mean import log_periodic_mean
 _TIMING_GRID_SIZE = 8
 
 # Hypotheses race on growing shares of the symbols. One that falls this far behind is out.
-_FIRST_ROUND_SYMBOLS = 768
+# An open set starts with more, as its signal may hold gaps and preambles.
+_FIRST_ROUND_SYMBOLS = 192
+_FIRST_OPEN_ROUND_SYMBOLS = 768
 _DECISIVE_NATS = 40.0
 
 # The share of the symbols' power that the model misses, with its prior probability. The first
@@ -54,7 +56,7 @@ def classify_by_likelihood(
     running = _hypotheses(classes, distortions, open_set)
     baseband = Baseband.of(kept, waveform)
     behind: dict[_Hypothesis, float] = {}
-    symbols = _FIRST_ROUND_SYMBOLS
+    symbols = _FIRST_OPEN_ROUND_SYMBOLS if open_set else _FIRST_ROUND_SYMBOLS
     while True:
         share = baseband.thinned(symbols)
         scores = _log_weights(LinearModel(share, waveform.pulse, waveform.amplitude), running)

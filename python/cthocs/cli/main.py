@@ -7,11 +7,11 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import analyze, cumulants, demo, simulate
+from . import analyze, cumulants, demo, reproduce, simulate
 from .arguments import join_negative_values
 from .output import INPUT_FAILED, describe_error, tell
 
-_COMMANDS = (demo, analyze, cumulants, simulate)
+_COMMANDS = (demo, analyze, cumulants, simulate, reproduce)
 _INTERRUPTED = 130
 
 

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Constellations, and the cumulants of a symbol drawn from one."""
 
-from functools import cache
-from itertools import product
-from math import comb
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..orders import native_order
+from .partitions import Counts, Statistic, cumulants_from
 
 Points = NDArray[np.complex128]
 Modulation = str | ArrayLike
@@ -52,23 +51,21 @@ def constellation(modulation: Modulation) -> Points:
 def symbol_cumulant(modulation: Modulation, n: int, q: int) -> complex:
     """The cumulant of n copies of one symbol, q of them conjugated, at unit power."""
     order = native_order(n, q)
-    points = constellation(modulation)
+    return symbol_cumulants(modulation)((order.n - order.q, order.q))
 
-    def moment(plain: int, conjugated: int) -> complex:
-        return complex(np.mean(points**plain * points.conj() ** conjugated))
 
-    @cache
-    def cumulant(plain: int, conjugated: int) -> complex:
-        if plain == 0:
-            return cumulant(conjugated, 0).conjugate()
-        # Every partition but the trivial one, grouped by the block of one plain factor.
-        return moment(plain, conjugated) - sum(
-            comb(plain - 1, a - 1)
-            * comb(conjugated, b)
-            * cumulant(a, b)
-            * moment(plain - a, conjugated - b)
-            for a, b in product(range(1, plain + 1), range(conjugated + 1))
-            if (a, b) != (plain, conjugated)
-        )
+def symbol_cumulants(modulation: Modulation) -> Statistic:
+    """A symbol's cumulants of any order, by its numbers of plain and of conjugated copies."""
+    return _cumulants_of(constellation(modulation).tobytes())
 
-    return cumulant(order.n - order.q, order.q)
+
+@lru_cache(maxsize=64)
+def _cumulants_of(point_bytes: bytes) -> Statistic:
+    points = np.frombuffer(point_bytes, np.complex128)
+
+    def moment(counts: Counts) -> complex:
+        mean = complex(np.mean(points ** counts[0] * points.conj() ** counts[1]))
+        # What symmetry cancels should be exactly zero, not a rounding error.
+        return mean if abs(mean) > 1e-12 * np.mean(np.abs(points) ** sum(counts)) else 0j
+
+    return cumulants_from(moment)
