@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Kept samples on the symbols' own time axis, and their fit to the linear signal model."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,11 @@ from .decision import KeptSamples, Waveform
 # Thinning keeps runs this long, in which most symbols have their neighbours.
 _RUN_SYMBOLS = 64
 _RUN_PITCH_SYMBOLS = _RUN_SYMBOLS + 2 * _native.PULSE_HALF_SPAN
+
 _NOISE_RATIO_RANGE = (1e-5, 1e4)
+_DISTINCT_NOISE_RATIOS = (2e-3, 20.0)  # Beyond these the level no longer sways a decision.
+_NOISE_STEP = 1.8
+_PLAUSIBLE_NATS = 4.0
 
 
 @dataclass(frozen=True)
@@ -79,10 +84,26 @@ class LinearModel:
             method="bounded",
             options={"xatol": 0.02},
         )
-        self.noise_ratio = float(np.exp(best.x))
-        self.log_likelihood = -float(best.fun)
-        _, misfit = self._estimator.fit(self.delay_symbols, self.noise_ratio)
-        self.amplitude = amplitude or (misfit / self._count) ** 0.5
+        self._known_amplitude = amplitude
+        self._set_noise_ratio(float(np.exp(best.x)))
+
+    def plausible_fits(self) -> list["LinearModel"]:
+        """This model at each noise level that fits nearly as well, evenly spaced in decibels.
+
+        Sparse samples can hardly tell noise from the symbols between which they fall.
+        """
+        low, high = _DISTINCT_NOISE_RATIOS
+        start = min(max(self.noise_ratio, low), high)
+        fits = []
+        for ratio, step in ((start, _NOISE_STEP), (start / _NOISE_STEP, 1 / _NOISE_STEP)):
+            while low <= ratio <= high:
+                fit = copy(self)
+                fit._set_noise_ratio(ratio)
+                if fit.log_likelihood < self.log_likelihood - _PLAUSIBLE_NATS:
+                    break
+                fits.append(fit)
+                ratio *= step
+        return fits or [self]
 
     def log_likelihood_at(self, delay_symbols: float) -> float:
         return self._log_likelihood(delay_symbols, self.noise_ratio, self.amplitude)
@@ -90,6 +111,12 @@ class LinearModel:
     def symbols(self, delay_symbols: float) -> Any:
         """The `values` of the symbols and the `variances` of their errors at amplitude 1."""
         return self._estimator.symbols(delay_symbols, self.noise_ratio)
+
+    def _set_noise_ratio(self, noise_ratio: float) -> None:
+        self.noise_ratio = noise_ratio
+        _, misfit = self._estimator.fit(self.delay_symbols, noise_ratio)
+        self.amplitude = self._known_amplitude or (misfit / self._count) ** 0.5
+        self.log_likelihood = self.log_likelihood_at(self.delay_symbols)
 
     def _log_likelihood(self, delay: float, noise_ratio: float, amplitude: float | None) -> float:
         log_determinant, misfit = self._estimator.fit(delay, noise_ratio)

@@ -3,7 +3,7 @@
 
 p(samples | class) is taken as p(samples | Gaussian symbols) times, for each symbol, how much
 better the class explains its linear estimate than a Gaussian does. That is averaged over the
-unknown timing and carrier phase. docs/method.md has the reasoning.
+unknown timing, carrier phase and noise level. docs/method.md has the reasoning.
 """
 
 import math
@@ -59,7 +59,9 @@ def classify_by_likelihood(
     symbols = _FIRST_OPEN_ROUND_SYMBOLS if open_set else _FIRST_ROUND_SYMBOLS
     while True:
         share = baseband.thinned(symbols)
-        scores = _log_weights(LinearModel(share, waveform.pulse, waveform.amplitude), running)
+        fits = LinearModel(share, waveform.pulse, waveform.amplitude).plausible_fits()
+        weights = np.logaddexp.reduce([_log_weights(fit, running) for fit in fits])
+        scores = dict(zip(running, weights.tolist(), strict=True))
         lead = max(scores.values())
         behind.update({hypothesis: score - lead for hypothesis, score in scores.items()})
         running = [hypothesis for hypothesis in running if behind[hypothesis] > -_DECISIVE_NATS]
@@ -88,7 +90,7 @@ def _hypotheses(
     return [*hypotheses, _Hypothesis(UNKNOWN, None, 1.0, 1.0)] if open_set else hypotheses
 
 
-def _log_weights(model: LinearModel, hypotheses: list[_Hypothesis]) -> dict[_Hypothesis, float]:
+def _log_weights(model: LinearModel, hypotheses: list[_Hypothesis]) -> list[float]:
     @lru_cache(maxsize=32)
     def at_delay(offset_symbols: float) -> tuple[float, Any]:
         delay_symbols = model.delay_symbols + offset_symbols
@@ -110,7 +112,7 @@ def _log_weights(model: LinearModel, hypotheses: list[_Hypothesis]) -> dict[_Hyp
             lambda offset_symbols: log_likelihood(hypothesis, offset_symbols), _TIMING_GRID_SIZE
         )
 
-    return {hypothesis: log_weight(hypothesis) for hypothesis in hypotheses}
+    return [log_weight(hypothesis) for hypothesis in hypotheses]
 
 
 @cache
