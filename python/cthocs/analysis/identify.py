@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from ..classification.baseband import Baseband, LinearModel
 from ..classification.decision import UNKNOWN, Waveform, class_points
-from ..classification.likelihood import classify_by_likelihood, rotational_symmetry
+from ..classification.likelihood import classify_by_likelihood
 from ..classification.min_distance import classify_by_min_distance
+from ..theory.constellations import rotational_symmetry
 from ..theory.pulses import Pulse
 from .band import Spectrum
 from .carrier import SymbolLines, coarse_carrier

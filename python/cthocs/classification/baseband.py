@@ -63,6 +63,7 @@ class LinearModel:
     Attributes:
         noise_ratio: A sample's noise power over amplitude².
         log_likelihood: That of the fit, up to a constant.
+        amplitude_error: The relative standard error that the symbols' own scatter causes.
     """
 
     def __init__(self, baseband: Baseband, pulse: Pulse, amplitude: float | None) -> None:
@@ -85,6 +86,7 @@ class LinearModel:
             options={"xatol": 0.02},
         )
         self._known_amplitude = amplitude
+        self.amplitude_error = 0.0 if amplitude else 0.5 / baseband.symbols_seen**0.5
         self._set_noise_ratio(float(np.exp(best.x)))
 
     def plausible_fits(self) -> list["LinearModel"]:

@@ -8,7 +8,7 @@ from scipy.special import i0e
 
 from .. import _native
 from ..estimation.estimator import estimate
-from ..theory.constellations import Points, symbol_cumulant
+from ..theory.constellations import Points, rotational_symmetry, symbol_cumulant
 from ..theory.pulses import Pulse
 from .decision import Decision, KeptSamples, Waveform
 
@@ -37,7 +37,7 @@ def classify_by_min_distance(
         symbol_rate_hz=waveform.symbol_rate_hz,
         carrier_hz=waveform.carrier_hz,
         false_alarm_probability=false_alarm_probability,
-        odd_blocks=not all(_is_symmetric(points) for points in classes.values()),
+        odd_blocks=any(rotational_symmetry(points) % 2 for points in classes.values()),
     )
     c40 = window.orders[0]
     references = np.array(c40_references(classes, waveform.pulse, waveform.amplitude))
@@ -52,7 +52,3 @@ def classify_by_min_distance(
         np.log(i0e(2 * size * references / variance)) - (size - references) ** 2 / variance
     )
     return Decision.from_log_weights(dict(zip(classes, log_weights, strict=True)), chosen)
-
-
-def _is_symmetric(points: Points) -> bool:
-    return bool(np.abs(np.add.outer(points, points)).min(axis=1).max() < 1e-6)

@@ -59,7 +59,7 @@ def plot_pcc(path: Path, rows: list[Row], methods: tuple[str, ...]) -> None:
     panels[0, 0].set_ylabel("right decisions (%), with 95% interval")
     colours = [f"{symbols} symbols" for symbols in SYMBOL_COUNTS]
     styles = {_METHOD_NAMES[method]: _METHOD_STYLES[method] for method in methods}
-    _add_legend(panels[0, 0], colours, {**styles, "as printed": {"marker": "x", "linestyle": ""}})
+    _add_legend(panels[0, -1], colours, {**styles, "as printed": {"marker": "x", "linestyle": ""}})
     save(figure, path)
 
 
@@ -80,7 +80,7 @@ def plot_nmse(path: Path, rows: list[Row], cnr_db: float) -> None:
         axes.set_title(f"C{n}{q}, {symbols} symbols", fontsize="medium")
         _label_gammas(axes)
     names = ("NMSE", "measured variance", "predicted variance")
-    _add_legend(panels[0, 1], list(PAPER_CLASSES), dict(zip(names, styles.values(), strict=True)))
+    _add_legend(panels[0, -1], list(PAPER_CLASSES), dict(zip(names, styles.values(), strict=True)))
     figure.supylabel("mean squared error / |true cumulant|²")
     figure.suptitle(_noise_name(cnr_db))
     save(figure, path)
@@ -108,4 +108,4 @@ def _label_gammas(axes: Axes) -> None:
 def _add_legend(axes: Axes, colours: list[str], styles: dict[str, dict[str, Any]]) -> None:
     keys = [Line2D([], [], color=f"C{place}", label=name) for place, name in enumerate(colours)]
     keys += [Line2D([], [], color="black", label=name, **style) for name, style in styles.items()]
-    axes.legend(handles=keys, fontsize="small")
+    axes.legend(handles=keys, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))

@@ -65,7 +65,7 @@ def confusion_rows(outcomes: Outcomes, method: str) -> Iterator[Row]:
 
 
 def pcc_rows(outcomes: Outcomes, method: str) -> list[Row]:
-    """`differs` is Fisher's test against the printed cell, at 5% over all cells (Holm)."""
+    """`differs` holds the chance of any false mark, in all cells together, to 5% (Holm)."""
     rows = []
     for cell in ALL_CELLS:
         right, total = _score(outcomes, method, [cell])
@@ -77,9 +77,8 @@ def pcc_rows(outcomes: Outcomes, method: str) -> list[Row]:
             **dict.fromkeys(("printed_percent", "p_value", "differs")),
         }
         if printed := printed_score(cell):
-            table = [(hits, tries - hits) for hits, tries in ((right, total), printed)]
             row["printed_percent"] = 100 * printed[0] / printed[1]
-            row["p_value"] = float(fisher_exact(table)[1])
+            row["p_value"] = _p_value(confusion_matrix(outcomes, method, cell), cell, printed)
         rows.append(row)
 
     tested = sorted((row for row in rows if row["p_value"] is not None), key=lambda r: r["p_value"])
@@ -87,6 +86,15 @@ def pcc_rows(outcomes: Outcomes, method: str) -> list[Row]:
     for rank, row in enumerate(tested):
         differs = row["differs"] = differs and row["p_value"] < _SIGNIFICANCE / (len(tested) - rank)
     return rows
+
+
+def _p_value(matrix: Matrix, cell: Cell, printed_total: tuple[int, int]) -> float:
+    """Fisher's test on the right decisions, in all and by class; the least p, times their count."""
+    scores: list[Any] = [((np.trace(matrix), matrix.sum()), printed_total)]
+    if (printed := printed_matrices().get(cell)) is not None:
+        scores += [[(m[i, i], m[i].sum()) for m in (matrix, printed)] for i in range(len(matrix))]
+    tables = ([(right, total - right) for right, total in pair] for pair in scores)
+    return min(1.0, len(scores) * min(float(fisher_exact(table)[1]) for table in tables))
 
 
 def summary_rows(outcomes: Outcomes, method: str) -> Iterator[Row]:

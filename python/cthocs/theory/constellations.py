@@ -69,3 +69,13 @@ def _cumulants_of(point_bytes: bytes) -> Statistic:
         return mean if abs(mean) > 1e-12 * np.mean(np.abs(points) ** sum(counts)) else 0j
 
     return cumulants_from(moment)
+
+
+def rotational_symmetry(points: Points) -> int:
+    """The number of equal turns, in a full circle, that map the points onto themselves."""
+
+    def repeats(turns: int) -> bool:
+        turned = points * np.exp(2j * np.pi / turns)
+        return bool(np.abs(np.subtract.outer(turned, points)).min(axis=1).max() < 1e-3)
+
+    return next(turns for turns in range(min(len(points), 64), 0, -1) if repeats(turns))

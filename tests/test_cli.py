@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import cthocs
+from matplotlib.image import imread
+
+SIGNAL = "--rate 1M --symbol-rate 123.4k --carrier -12k"
+MODEL = {"sample_rate_hz": 1e6, "symbol_rate_hz": 123.4e3, "carrier_hz": -12e3}
+
+
+@pytest.fixture
+def files(cli):
+    for name, modulation in (("a.cf32", "bpsk"), ("b.wav", "qpsk")):
+        line = f"simulate {name} --modulation {modulation} {SIGNAL} --snr 15 --samples 40000"
+        assert cli(line).status == 0
+
+
+def is_drawn(path):
+    return imread(path).std() > 0.05
+
+
+def test_demo(cli):
+    (record,) = cli("demo --modulation 16qam --json").records
+    assert [signal["modulation"] for signal in record["signals"]] == ["16qam"]
+    assert is_drawn("cthocs-demo.png")
+
+
+@pytest.mark.parametrize("name", ["a.cf32", "a.wav"])
+def test_simulate_writes_the_simulators_samples(cli, name):
+    line = "--modulation 8psk --pulse rrc:0.2 --cnr -3 --duration 0.3 --seed 7"
+    cli(f"simulate {name} {SIGNAL} {line}")
+    expected = cthocs.simulate("8psk", 300_000, pulse="rrc:0.2", cnr_db=-3, seed=7, **MODEL)
+    recording = cthocs.open_recording(name, 1e6)
+    np.testing.assert_array_equal(recording.read(0, recording.length), expected)
+
+
+def test_simulate_replaces_a_file_only_when_told_to(cli):
+    Path("a.cf32").write_text("mine")
+    outcome = cli("simulate a.cf32")
+    assert (outcome.status, Path("a.cf32").read_text()) == (1, "mine")
+    assert "--force" in outcome.err
+    assert cli("simulate a.cf32 --force --samples 10").status == 0
+    assert [path.stat().st_size for path in Path().iterdir()] == [80]
+
+
+@pytest.mark.usefixtures("files")
+def test_analyze_goes_on_after_a_file_that_fails(cli):
+    outcome = cli("analyze b.wav missing.wav a.cf32 --rate 1e6 --gamma 0.5 --json")
+    first, failed, last = outcome.records
+    assert outcome.status == 1
+    assert failed == {"file": "missing.wav", "error": "No such file or directory"}
+    assert last["signals"][0]["modulation"] == "bpsk"
+    assert (first["file"], first["sample_rate_hz"], first["gamma"]) == ("b.wav", 1e6, 0.5)
+    assert first["samples_used"] == len(cthocs.kept_indices(40_000, 0.5))
+    assert first["signals"] == [
+        {
+            "modulation": "qpsk",
+            "confidence": pytest.approx(1, abs=0.05),
+            "symbol_rate_hz": pytest.approx(123.4e3, abs=10),
+            "carrier_hz": pytest.approx(-12e3, abs=10),
+            "snr_db": pytest.approx(15, abs=1),
+            "start_s": 0,
+            "duration_s": 0.04,
+        }
+    ]
+
+
+@pytest.mark.usefixtures("files")
+def test_analyze_per_window(cli):
+    records = cli(
+        "analyze a.cf32 --rate 1M --start 0.01 --window 15000 --per-window --json"
+    ).records
+    assert [record["signals"][0]["start_s"] for record in records] == [0.01, 0.025]
+
+
+@pytest.mark.usefixtures("files")
+def test_a_files_name_stays_text(cli):
+    name = "[bold]é $x_$ \\y.wav"
+    Path("b.wav").rename(name)
+    table = cli("analyze", name).out
+    assert table.startswith(name)
+    assert "qpsk" in table
+    assert cli("cumulants --plot p.png", name).status == 0
+    assert is_drawn("p.png")
+
+
+@pytest.mark.usefixtures("files")
+def test_cumulants_at_known_frequencies_are_the_apis(cli):
+    line = "--order 4,1 --lags -1,0,2.5,0 --window 16384 --gamma 0.3 --seed 2 --start 0.001 --json"
+    records = cli(f"cumulants a.cf32 {SIGNAL} {line}").records
+    clock = {"gamma": 0.3, "seed": 2, "start_sample": 1000, "window_length": 16384}
+    x = np.fromfile("a.cf32", np.complex64)[1000:]
+    windows = cthocs.estimate(x, [(4, 1, [-1, 0, 2.5, 0])], **clock, **MODEL)
+    assert [record["partial"] for record in records] == [False, False, True]
+    for record, window in zip(records, windows, strict=True):
+        assert record["start_sample"] == window.start_sample
+        assert record["samples_used"] == window.samples_used
+        (entry,) = (entry for entry in record["cumulants"] if entry["cycle_hz"] == -24e3)
+        assert (entry["n"], entry["q"], entry["lags"]) == (4, 1, [-1, 0, 2.5, 0])
+        assert complex(entry["re"], entry["im"]) == window.orders[0].cumulants.at(-24e3)
+
+
+@pytest.mark.usefixtures("files")
+def test_cumulants_by_search(cli):
+    (record,) = cli("cumulants b.wav --order 4,0 --json").records
+    strongest = max(record["cumulants"], key=lambda entry: np.hypot(entry["re"], entry["im"]))
+    assert strongest["cycle_hz"] == pytest.approx(-48e3, abs=2)
+    assert "C63" in cli("cumulants b.wav").out
+
+
+@pytest.mark.parametrize("command", ["analyze", "cumulants"])
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.wav", b"", "empty"),
+        ("a.wav", b"RIFF, but no more", "not a readable audio file"),
+        ("a.iq", bytes(range(200)), "--format"),
+        ("a.cf32", bytes(800), "--rate"),
+        ("a.cf32 --rate 1", bytes(3), "no whole sample"),
+        ("a.cf32 --rate 1 --start 100", bytes(800), "end at 100 s"),
+    ],
+)
+def test_a_bad_file_gets_one_line(cli, command, name, content, cause):
+    Path(name.split()[0]).write_bytes(content)
+    outcome = cli(f"{command} {name}")
+    assert (outcome.status, outcome.out, outcome.err.count("\n")) == (1, "", 1)
+    assert cause in outcome.err
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("analyze b.wav --gamma 0", "--gamma"),
+        ("analyze b.wav --rate fast", "--rate"),
+        ("analyze b.wav --pulse rc:2", "pulse"),
+        ("analyze b.wav --classes bpsk,fm", "'fm'"),
+        ("analyze b.wav --seed -1", "seed"),
+        ("cumulants b.wav --order 4,5", "q must"),
+        ("cumulants b.wav --order 9,0", "n must"),
+        ("cumulants b.wav --order 4,0 --lags 0,1", "lags must"),
+        ("cumulants b.wav --window 20M", "window"),
+        ("simulate c.mp4", ".cf32"),
+        ("simulate c.wav --symbol-rate 1M", "symbol_rate"),
+        ("reproduce --trials 1", "--trials"),
+    ],
+)
+def test_wrong_usage_is_named(cli, line, cause):
+    outcome = cli(line)
+    assert outcome.status == 2
+    assert cause in outcome.err.splitlines()[-1]
+
+
+@pytest.mark.usefixtures("files")
+def test_the_launcher_ends_quietly_when_its_reader_does():
+    line = f"cthocs cumulants a.cf32 {SIGNAL} --window 100 --json".split()
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert json.loads(process.stdout.readline())["start_sample"] == 0
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
