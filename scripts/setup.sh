@@ -7,7 +7,9 @@ build=${CTHOCS_BUILD_DIR:-$root/build/local}
 prefix=$build/prefix
 packages=(gnuradio gnuradio-dev cmake ninja-build g++ pkg-config libhwy-dev libfftw3-dev
     libspdlog-dev pybind11-dev python3-dev python3-scipy python3-soundfile
-    python3-matplotlib python3-rich)
+    python3-matplotlib python3-rich python3-h5py python3-jsonschema python3-pip)
+# No distribution packages this one. It goes beside the module, and replaces nothing.
+sigmf_release=sigmf==1.14.0
 
 say() { printf 'gr-cthocs: %s\n' "$*" >&2; }
 fail() { say "$@"; exit 1; }
@@ -46,8 +48,25 @@ gnuradio_compiler() {
     command -v "g++-$major" || command -v c++
 }
 
+# The launcher's first line names the interpreter that GNU Radio was built for.
+find_python() {
+    read -r python <"$prefix/bin/cthocs"
+    python=${python#'#!'}
+}
+
+install_sigmf() {
+    local folder=$build/$sigmf_release
+    if [[ ! -d $folder/sigmf ]]; then
+        say "installing $sigmf_release with pip, in $build"
+        find_python
+        (quietly "$python" -m pip install --no-deps --upgrade --target "$folder" "$sigmf_release") ||
+            { say "SigMF files cannot be used; delete $build/built to try again"; return; }
+    fi
+    cp -r "$folder"/sigmf* "$prefix/python"
+}
+
 is_built() {
-    [[ -e $build/built && -z $(find "$root"/{CMakeLists.txt,apps,grc,include,lib,python,tests/native} \
+    [[ -e $build/built && -z $(find "$root"/{CMakeLists.txt,apps,grc,include,lib,python,scripts/setup.sh,tests/native} \
         -name __pycache__ -prune -o -newer "$build/built" -print -quit) ]]
 }
 
@@ -72,6 +91,7 @@ build_and_install() {
     quietly cmake --build "$build" --parallel "$(nproc)"
     rm -rf "$prefix"
     quietly cmake --install "$build"
+    install_sigmf
     mv "$build/started" "$build/built"
 }
 
@@ -81,9 +101,7 @@ set_up() {
         # Two commands started together share one build.
         (flock 9 && { is_built || build_and_install; }) 9>"$build/lock" || exit 1
     fi
-    # The launcher's first line names the interpreter that GNU Radio was built for.
-    read -r python <"$prefix/bin/cthocs"
-    python=${python#'#!'}
+    find_python
     export PATH=$prefix/bin:$PATH
     export PYTHONPATH=$prefix/python${PYTHONPATH:+:$PYTHONPATH}
     export GRC_BLOCKS_PATH=$prefix/share/gnuradio/grc/blocks${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}

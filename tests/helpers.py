@@ -1,4 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+import subprocess
+
 import numpy as np
 from gnuradio import blocks, gr
 
@@ -60,3 +63,14 @@ def run(*chain):
     graph = gr.top_block()
     graph.connect(*chain)
     graph.run()
+
+
+def start_command(line, **options):
+    """A process that hears Ctrl-C, even if the tests run in the background and ignore it."""
+    return subprocess.Popen(
+        line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options
+    )
+
+
+def read_all(recording):
+    return recording.read(0, recording.length)

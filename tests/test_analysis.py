@@ -157,12 +157,29 @@ def test_a_satellite_recording(recordings, cli, seed):
     assert signal["carrier_hz"] == pytest.approx(12500, abs=20)
 
 
-def test_no_recording_gets_a_wrong_label(recordings):
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+@pytest.mark.parametrize("gamma", [1, 0.5])
+def test_real_input_without_the_front_end(modulation, gamma):
+    sent = model(modulation, carrier_hz=200_000)
+    x = sent.samples(2 * LENGTH).real + 0.5
+    damaged = with_dropped_as_nan(x, cthocs.kept_indices(len(x), gamma))
+    signal = only_signal(damaged, gamma=gamma, front_end="off")
+    assert (signal.modulation, signal.snr_db is None) == (modulation, gamma < 1)
+    assert signal.carrier_hz == pytest.approx(sent.carrier_hz, abs=5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_recording_opens_and_gets_no_wrong_label(recordings):
     with (recordings / "manifest.csv").open() as file:
-        rows = [r for r in csv.DictReader(file) if r["file"].endswith((".wav", ".ogg", ".cf32"))]
-    assert rows
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 19
     for row in rows:
-        recording = cthocs.open_recording(recordings / row["file"], float(row["sample_rate_hz"]))
-        report = cthocs.analyze(recording, duration_s=2**19 / recording.sample_rate_hz)
+        rate_hz = float(row["sample_rate_hz"])
+        is_bare = row["raw_format"] or row["file"].endswith(".npy")
+        recording = cthocs.open_recording(recordings / row["file"], rate_hz if is_bare else None)
+        assert recording.sample_rate_hz == rate_hz
+        assert recording.length >= round(float(row["end_s"]) * rate_hz) - 1
+        duration_s = min(float(row["end_s"]) - float(row["start_s"]), 2**18 / rate_hz)
+        report = cthocs.analyze(recording, start_s=float(row["start_s"]), duration_s=duration_s)
         labels = {signal.modulation for signal in report.signals}
         assert labels <= {"unknown", *row["label"].split("|")}, row["file"]

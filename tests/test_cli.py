@@ -65,6 +65,7 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
             "snr_db": pytest.approx(15, abs=1),
             "start_s": 0,
             "duration_s": 0.04,
+            "center_frequency_hz": None,
         }
     ]
 
@@ -120,6 +121,17 @@ def test_cumulants_by_search(cli):
         ("a.wav", b"RIFF, but no more", "not a readable audio file"),
         ("a.iq", bytes(range(200)), "--format"),
         ("a.cf32", bytes(800), "--rate"),
+        ("a.cf32 --rate 1", b"Dear reader,\n" * 99, "text"),
+        ("a.cs8 --rate 1", b"\x89PNG\r\n" + bytes(99), "picture"),
+        ("a.npy --rate 1", b"\x93NUMPY\x01", ".npy"),
+        ("a.npz --rate 1", b"PK\x03\x04", ".npz"),
+        ("a.mat --rate 1", b"MATLAB 5.0", ".mat"),
+        ("a.tim", bytes(range(99)), ".tim"),
+        ("a.csv --rate 1", b"name,age\n", "no rows"),
+        ("a.sigmf", bytes(range(99)), "archive"),
+        ("a.sigmf-meta", b'{"global": ', "JSON"),
+        ("a.sigmf-meta", b'{"global": {}}', "a.sigmf-data"),
+        ("a.sigmf-data", bytes(8), "a.sigmf-meta"),
         ("a.cf32 --rate 1", bytes(3), "no whole sample"),
         ("a.cf32 --rate 1 --start 100", bytes(800), "end at 100 s"),
     ],

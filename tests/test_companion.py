@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parent.parent
+VERSION_1 = ROOT / "tests/data/version-1.sigmf-meta"
 BLOCK_IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
 
 
@@ -66,6 +67,10 @@ VALID = [
     ("cumulant_chain", {"mode": "known", "odd_blocks": "False"}, "c", ""),
     ("min_distance_classifier", {"pulse_kind": "rect"}, "", ""),
     ("classifier", {"classes": "{'a': [1, -1], 'b': 'qpsk'}"}, "c", ""),
+    ("recording_source", {"path": "a.bin", "sample_format": "cu8", "sample_rate_hz": "1"}, "", "c"),
+    ("recording_source", {"path": "a.cu8", "sample_rate_hz": "1", "repeat": "True"}, "", "c"),
+    ("compressed_source", {"path": str(VERSION_1), "lags": "[0, 3]"}, "", "cci"),
+    ("compressed_sink", {"path": "out", "sample_format": "cs16"}, "c", ""),
     ("signal_source", {"noise": "none", "modulation": "[1, 1j]"}, "", "c"),
 ]
 
@@ -77,6 +82,8 @@ def test_every_block_has_a_case():
 @pytest.mark.parametrize(("name", "parameters", "inputs", "outputs"), VALID)
 def test_generated_code_builds_the_block(tmp_path, name, parameters, inputs, outputs):
     path = write_flowgraph(tmp_path, f"cthocs_{name}", parameters, inputs, outputs)
+    for recording in ("a.bin", "a.cu8"):
+        (tmp_path / recording).write_bytes(bytes(range(100, 150)))
     assert compile_flowgraph(path, tmp_path).returncode == 0
     # grcc leaves out a block that it cannot find, and still succeeds.
     script = (

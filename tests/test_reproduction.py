@@ -12,6 +12,7 @@ import pytest
 from gnuradio import cthocs
 from gnuradio.cthocs.reproduction import accuracy, experiment, printed
 from gnuradio.cthocs.reproduction.experiment import Cell, Trial
+from helpers import start_command
 from matplotlib.image import imread
 from scipy.stats import binomtest
 
@@ -81,7 +82,7 @@ def test_the_papers_hardest_cells(monkeypatch):
 
 def test_the_command_resumes_after_ctrl_c_and_writes_everything(tmp_path):
     line = ["cthocs", "reproduce", "--trials", "2", "--json", "--out", tmp_path / "new folder"]
-    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
+    with start_command(line, stderr=subprocess.PIPE, text=True) as process:
         assert any("30% done" in text for text in process.stderr)
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()

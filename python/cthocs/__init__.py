@@ -2,11 +2,15 @@
 """Compressive cyclic cumulants: which signals are on the air, from a fraction of the samples."""
 
 from . import _native
+from .analysis.annotations import annotate
+from .analysis.compression import Compression, compress
 from .analysis.options import AnalysisOptions
 from .analysis.pipeline import analyze
+from .analysis.recorded_cumulants import estimate_recording
 from .analysis.report import Report, Signal
 from .blocks.classifiers import Verdict, classifier, min_distance_classifier
 from .blocks.cumulants import cumulant_chain, cumulant_sink
+from .blocks.recordings import compressed_sink, compressed_source, recording_source
 from .blocks.sampling import delay_lines, lag_product, nu_clock, sample_and_hold
 from .blocks.source import signal_source
 from .classification.classifier import Classifier
@@ -23,7 +27,13 @@ from .estimation.statistics import (
 )
 from .orders import channel_lags
 from .recordings.reader import open_recording
-from .recordings.recording import Recording, RecordingError
+from .recordings.recording import (
+    Capture,
+    KeptRecording,
+    Recording,
+    RecordingError,
+    UniformRecording,
+)
 from .theory.constellations import MODULATIONS, PAPER_CLASSES, constellation, symbol_cumulant
 from .theory.finite_window import cumulant_variance, expected_moment, moment_variance
 from .theory.pulses import Pulse
@@ -35,10 +45,13 @@ __all__ = [
     "MODULATIONS",
     "PAPER_CLASSES",
     "AnalysisOptions",
+    "Capture",
     "Classifier",
+    "Compression",
     "Decision",
     "Estimator",
     "EstimatorOptions",
+    "KeptRecording",
     "LagSpectrum",
     "Lines",
     "OrderResult",
@@ -48,11 +61,16 @@ __all__ = [
     "Report",
     "Signal",
     "SignalModel",
+    "UniformRecording",
     "Verdict",
     "WindowResult",
     "analyze",
+    "annotate",
     "channel_lags",
     "classifier",
+    "compress",
+    "compressed_sink",
+    "compressed_source",
     "constellation",
     "cumulant_chain",
     "cumulant_sink",
@@ -61,6 +79,7 @@ __all__ = [
     "cyclic_moments",
     "delay_lines",
     "estimate",
+    "estimate_recording",
     "expected_moment",
     "kept_indices",
     "lag_product",
@@ -68,6 +87,7 @@ __all__ = [
     "moment_variance",
     "nu_clock",
     "open_recording",
+    "recording_source",
     "sample_and_hold",
     "signal_source",
     "simulate",

@@ -6,7 +6,7 @@ from scipy.fft import next_fast_len
 from scipy.signal import hilbert
 
 from .._arguments import Samples
-from ..recordings.recording import Recording
+from ..recordings.recording import UniformRecording, widened
 
 FRONT_ENDS = ("auto", "off")
 
@@ -19,18 +19,20 @@ def check_front_end(front_end: str) -> None:
         raise ValueError(f"front_end must be one of {', '.join(FRONT_ENDS)}, not {front_end!r}")
 
 
-def read_through_front_end(recording: Recording, span: range, front_end: str) -> Samples:
+def read_through_front_end(
+    recording: UniformRecording, span: range, capture: range, front_end: str
+) -> Samples:
     """The span without DC, and analytic if it was real. NaN and infinity stay marked as NaN."""
     if front_end == "off":
         return recording.read(span.start, len(span)).astype(np.complex64, copy=False)
 
     margin = _MARGIN_SAMPLES if recording.is_real else 0
-    start, stop = max(0, span.start - margin), min(recording.length, span.stop + margin)
-    raw = recording.read(start, stop - start)
+    around = widened(span, margin, capture)
+    raw = recording.read(around.start, len(around))
     finite = np.isfinite(raw)
     offset = raw[finite].mean(dtype=np.result_type(raw, np.float64)) if finite.any() else 0
     samples = np.where(finite, raw - raw.dtype.type(offset), 0)
     if recording.is_real:
         samples = hilbert(samples, next_fast_len(len(samples) + margin))[: len(samples)]
     samples[~finite] = np.nan
-    return samples[span.start - start : span.stop - start].astype(np.complex64, copy=False)
+    return samples[span.start - around.start :][: len(span)].astype(np.complex64, copy=False)

@@ -36,7 +36,7 @@ def identify(observation: Observation, known: AnalysisOptions) -> Identity | Non
     """None for noise. `known.amplitude` is on the observation's scale."""
     kept, rate_hz = observation.kept, observation.sample_rate_hz
     spectrum = Spectrum(observation)
-    power_lines = {power: observation.lines_in(kept.values**power) for power in (2, 4)}
+    power_lines = {power: observation.power_lines(power) for power in (2, 4)}
     candidates_hz = rate_candidates(observation, power_lines)
     symbol_rate_hz = choose_symbol_rate(candidates_hz, spectrum, known.symbol_rate_hz)
     is_visible = any(power_lines.values()) or spectrum.has_band()
@@ -77,7 +77,8 @@ def _classify(
     unnamed = Identity(
         symbol_rate_hz=waveform.symbol_rate_hz,
         carrier_hz=waveform.carrier_hz,
-        snr_db=in_band_snr_db(model, waveform, observation),
+        # The model cannot tell an image from noise.
+        snr_db=None if observation.has_image else in_band_snr_db(model, waveform, observation),
     )
 
     if known.method == "paper":

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One window as the blind search sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.fft import next_fast_len
+from scipy.signal import hilbert
 
 from .._arguments import Indices
 from ..classification.decision import KeptSamples
@@ -19,16 +21,38 @@ class Observation:
     """Kept samples of unit power, indexed from the window's start.
 
     `is_analytic` says that they came from a real signal, and so fill only half the band.
+    `has_image` says that the other half still holds some of its mirror image.
     """
 
     kept: KeptSamples
     length: int
     sample_rate_hz: float
     is_analytic: bool
+    has_image: bool = False
 
     @property
     def gamma(self) -> float:
         return len(self.kept) / self.length
+
+    def from_real_values(self) -> "Observation":
+        """Makes real kept samples as analytic as they alone allow.
+
+        The Hilbert transform of the zero-filled samples is gamma times the true one, plus noise.
+        Left so small, it adds the least noise; the image shrinks to (1 - gamma) / (1 + gamma).
+        """
+        zero_filled = np.zeros(self.length)
+        zero_filled[self.kept.indices] = self.kept.values.real - self.kept.values.real.mean(
+            dtype=float
+        )
+        values = hilbert(zero_filled, next_fast_len(self.length))[self.kept.indices]
+        gain = 2 / (1 + self.gamma)
+        kept = KeptSamples(self.kept.indices, (gain * values).astype(np.complex64))
+        return replace(self, kept=kept, has_image=self.gamma < 0.99)
+
+    def power_lines(self, power: int) -> "FoundLines":
+        """Those of a power of the samples. A signal times its image has one at zero."""
+        product = self.kept.values**power
+        return self.lines_in(product - product.mean() if self.has_image else product)
 
     def lines_in(self, product: ArrayLike) -> "FoundLines":
         """The CFAR search on a function of the kept samples."""

@@ -24,7 +24,7 @@ class AnalysisOptions:
         symbol_rate_hz, carrier_hz: Known values, refined when a line lies close by.
         pulse, amplitude: Known values, taken as they are.
         classes, method: As for `Classifier`.
-        window_length: A longer span is cut into equal windows of at most this many samples.
+        window_length: A longer span is cut into windows of at most this many samples.
     """
 
     gamma: float = 1.0

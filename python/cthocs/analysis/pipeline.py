@@ -1,19 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The way of a sample: recording, front end, sampler, identification, report."""
 
-import math
-import warnings
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._notices import warn
 from ..classification.decision import KeptSamples
 from ..estimation.sampling import take_samples
-from ..recordings.recording import Recording, RecordingError, as_recording
+from ..recordings.recording import (
+    Capture,
+    KeptRecording,
+    Recording,
+    UniformRecording,
+    as_recording,
+)
 from .front_end import read_through_front_end
 from .identify import Identity, identify
 from .observation import Observation
@@ -40,28 +45,43 @@ def analyze(
 
 def analyze_windows(recording: Recording, span: range, known: AnalysisOptions) -> Iterator[Report]:
     """A report for each window of the span, with one window in memory at a time."""
-    rate_hz = recording.sample_rate_hz
+    rate_hz, gamma = recording.sample_rate_hz, known.gamma
     symbol_rate_hz = rate_hz if known.symbol_rate_hz is None else known.symbol_rate_hz
     _native.check_rates(rate_hz, symbol_rate_hz, known.carrier_hz or 0.0)
-    if recording.is_real and known.front_end == "off":
-        raise RecordingError("real-valued input needs the front end, which makes it analytic")
+    if isinstance(recording, KeptRecording):
+        recording.check_clock(known.gamma, known.seed)
+        gamma = recording.gamma
 
-    count = math.ceil(len(span) / known.window_length)
-    for number in range(count):
-        window = span[number * len(span) // count : (number + 1) * len(span) // count]
-        kept = _sample(recording, window, known)
-        start_s, duration_s = window.start / rate_hz, len(window) / rate_hz
-        found = _identify_at_unit_power(kept, recording, len(window), known)
-        signals = [Signal(**asdict(found), start_s=start_s, duration_s=duration_s)] if found else []
-        yield Report(rate_hz, known.gamma, start_s, duration_s, len(kept), signals)
+    for capture, part in recording.parts(span):
+        for window in _windows(recording, part, known.window_length):
+            kept = _sample(recording, window, capture, known)
+            start_s, duration_s = window.start / rate_hz, len(window) / rate_hz
+            signals = []
+            if found := _identify_at_unit_power(kept, recording, len(window), known):
+                signals.append(Signal(*astuple(found), start_s, duration_s, capture.frequency_hz))
+            yield Report(rate_hz, gamma, start_s, duration_s, len(kept), signals)
 
 
-def _sample(recording: Recording, window: range, known: AnalysisOptions) -> KeptSamples:
-    samples = read_through_front_end(recording, window, known.front_end)
-    indices, values = take_samples(samples, known.gamma, known.seed, start_sample=window.start)
+def _windows(recording: Recording, part: range, window_length: int) -> Iterator[range]:
+    """Whole windows, but the last two share their samples evenly, so that none is a stub."""
+    while ahead := recording.clip(part[: 2 * window_length]):
+        length = len(ahead) if len(ahead) <= window_length else (len(ahead) + 1) // 2
+        yield ahead[:length]
+        part = part[length:]
+
+
+def _sample(
+    recording: Recording, window: range, capture: Capture, known: AnalysisOptions
+) -> KeptSamples:
+    if isinstance(recording, UniformRecording):
+        samples = read_through_front_end(recording, window, capture.samples, known.front_end)
+        indices, values = take_samples(samples, known.gamma, known.seed, start_sample=window.start)
+    else:
+        assert isinstance(recording, KeptRecording)
+        indices, (values,) = recording.read_kept(window, [min(recording.lags, key=abs)])
     kept = KeptSamples.finite(indices - window.start, values)
     if len(kept) < len(indices):
-        warnings.warn("NaN or infinite samples were left out", stacklevel=2)
+        warn("NaN or infinite samples were left out")
     return kept
 
 
@@ -69,13 +89,17 @@ def _identify_at_unit_power(
     kept: KeptSamples, recording: Recording, length: int, known: AnalysisOptions
 ) -> Identity | None:
     if len(kept) < _MIN_KEPT_SAMPLES:
-        warnings.warn(f"under {_MIN_KEPT_SAMPLES} kept samples can show no signal", stacklevel=2)
+        warn(f"a window with under {_MIN_KEPT_SAMPLES} kept samples can show no signal")
         return None
-    values = kept.values.astype(np.complex128)
+    observation = Observation(kept, length, recording.sample_rate_hz, recording.is_real)
+    if recording.is_real and (known.front_end == "off" or isinstance(recording, KeptRecording)):
+        observation = observation.from_real_values()
+
+    values = observation.kept.values.astype(np.complex128)
     rms = float(np.sqrt(np.mean(np.abs(values) ** 2)))
     if rms == 0:
         return None
     scaled = KeptSamples(kept.indices, (values / rms).astype(np.complex64))
     if known.amplitude is not None:
         known = replace(known, amplitude=known.amplitude / rms)
-    return identify(Observation(scaled, length, recording.sample_rate_hz, recording.is_real), known)
+    return identify(replace(observation, kept=scaled), known)

@@ -14,6 +14,12 @@ namespace gr::cthocs::bindings {
 template <typename Item>
 using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
 
+template <typename Item>
+std::vector<Item> to_vector(const array<Item>& items)
+{
+    return {items.data(), items.data() + items.size()};
+}
+
 //! Hands a vector's storage to NumPy.
 template <typename Item>
 py::array_t<Item> to_array(std::vector<Item> items)

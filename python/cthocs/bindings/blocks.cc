@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/cthocs/chunk_source.h>
 #include <gnuradio/cthocs/cumulant_chain.h>
 #include <gnuradio/cthocs/cumulant_sink.h>
 #include <gnuradio/cthocs/delay_lines.h>
@@ -24,6 +25,18 @@ auto bind_block(py::module& module, const char* name)
         .def(py::init(&Block::make));
 }
 
+chunk make_chunk(const array<gr_complex>& channels,
+                 const array<int64_t>& indices,
+                 decltype(chunk::tags) tags,
+                 std::optional<int64_t> stream_length)
+{
+    chunk result{{}, to_vector(indices), std::move(tags), stream_length};
+    for (py::ssize_t c = 0; c < channels.shape(0); ++c)
+        result.channels.emplace_back(channels.data(c),
+                                     channels.data(c) + channels.shape(1));
+    return result;
+}
+
 } // namespace
 
 void bind_blocks(py::module& module)
@@ -43,8 +56,14 @@ void bind_blocks(py::module& module)
         .def_readonly("length", &kept_window::length)
         .def_property_readonly("indices",
                                [](const kept_window& w) { return to_array(w.indices); })
-        .def_property_readonly("values",
-                               [](const kept_window& w) { return to_array(w.values); });
+        .def_property_readonly("channels", [](const kept_window& w) {
+            py::list channels;
+            for (const auto& channel : w.channels)
+                channels.append(to_array(channel));
+            return channels;
+        });
+
+    py::class_<chunk>(module, "Chunk").def(py::init(&make_chunk));
 
     py::class_<cumulant_block, gr::block, gr::basic_block,
                std::shared_ptr<cumulant_block>>(module, "cumulant_block")
@@ -58,6 +77,7 @@ void bind_blocks(py::module& module)
     bind_block<cumulant_sink, cumulant_block>(module, "cumulant_sink");
     bind_block<cumulant_chain, cumulant_block>(module, "cumulant_chain");
     bind_block<window_sink, gr::block>(module, "window_sink");
+    bind_block<chunk_source, gr::sync_block>(module, "chunk_source");
     bind_block<signal_source, gr::sync_block>(module, "signal_source");
     bind_block<min_distance_classifier, gr::block>(module, "min_distance_classifier")
         .def("results", &min_distance_classifier::results);

@@ -6,16 +6,6 @@
 
 namespace gr::cthocs::bindings {
 
-namespace {
-
-template <typename Item>
-std::vector<Item> to_vector(const array<Item>& items)
-{
-    return {items.data(), items.data() + items.size()};
-}
-
-} // namespace
-
 void bind_classification(py::module& module)
 {
     using unlocked = py::call_guard<py::gil_scoped_release>;

@@ -13,20 +13,37 @@ namespace {
 
 using results = std::vector<window_result>;
 
-core::estimator::receiver append_to(results& windows)
+//! Runs calls one at a time without the GIL, and returns the windows that each completed.
+class window_collector
 {
-    return [&windows](window_result&& window) { windows.push_back(std::move(window)); };
-}
+protected:
+    core::estimator::receiver receiver()
+    {
+        return [this](window_result&& window) { d_windows.push_back(std::move(window)); };
+    }
 
-//! A chain whose calls return the windows that they completed.
-class array_chain
+    template <typename Action>
+    results collect(Action&& action)
+    {
+        const py::gil_scoped_release unlocked;
+        const std::lock_guard lock(d_mutex);
+        action();
+        return std::exchange(d_windows, {});
+    }
+
+private:
+    std::mutex d_mutex;
+    results d_windows;
+};
+
+class array_chain : window_collector
 {
 public:
     array_chain(const estimator_settings& settings,
                 double gamma,
                 uint64_t seed,
                 int64_t start_sample)
-        : d_chain(settings, gamma, seed, start_sample, append_to(d_windows))
+        : d_chain(settings, gamma, seed, start_sample, receiver())
     {
     }
 
@@ -41,44 +58,45 @@ public:
     }
 
 private:
-    template <typename Action>
-    results collect(Action&& action)
-    {
-        const py::gil_scoped_release unlocked;
-        const std::lock_guard lock(d_mutex);
-        action();
-        return std::exchange(d_windows, {});
-    }
-
-    std::mutex d_mutex;
-    results d_windows;
     core::chain d_chain;
 };
 
-results estimate_kept(const estimator_settings& settings,
-                      const array<int64_t>& indices,
-                      const array<core::sample>& values,
-                      int64_t start_sample,
-                      int64_t end_sample)
+class kept_estimator : window_collector
 {
-    results windows;
-    core::estimator estimator(settings, start_sample, append_to(windows));
-    core::window_cutter& cutter = estimator.windows();
-    const auto channel_count = static_cast<py::ssize_t>(cutter.channel_count());
-    core::require(values.ndim() == 2 && values.shape(0) == channel_count &&
-                      values.shape(1) == indices.size(),
-                  "values must have shape (", channel_count, ", ", indices.size(),
-                  "): a row for each distinct lag, a column for each index");
-    std::vector<const core::sample*> channels;
-    for (py::ssize_t c = 0; c < channel_count; ++c)
-        channels.push_back(values.data() + c * indices.size());
+public:
+    kept_estimator(const estimator_settings& settings, int64_t start_sample)
+        : d_estimator(settings, start_sample, receiver())
+    {
+    }
 
-    const py::gil_scoped_release unlocked;
-    cutter.push({indices.data(), channels.data(), static_cast<size_t>(indices.size())});
-    cutter.advance_to(end_sample);
-    cutter.finish();
-    return windows;
-}
+    results push(const array<int64_t>& indices,
+                 const array<core::sample>& values,
+                 int64_t end_sample)
+    {
+        core::window_cutter& cutter = d_estimator.windows();
+        const auto channel_count = static_cast<py::ssize_t>(cutter.channel_count());
+        core::require(values.ndim() == 2 && values.shape(0) == channel_count &&
+                          values.shape(1) == indices.size(),
+                      "values must have shape (", channel_count, ", ", indices.size(),
+                      "): a row for each distinct lag, a column for each index");
+        std::vector<const core::sample*> channels;
+        for (py::ssize_t c = 0; c < channel_count; ++c)
+            channels.push_back(values.data() + c * indices.size());
+        return collect([&] {
+            cutter.push(
+                {indices.data(), channels.data(), static_cast<size_t>(indices.size())});
+            cutter.advance_to(end_sample);
+        });
+    }
+
+    results finish()
+    {
+        return collect([&] { d_estimator.windows().finish(); });
+    }
+
+private:
+    core::estimator d_estimator;
+};
 
 void bind_results(py::module& module)
 {
@@ -120,7 +138,10 @@ void bind_estimation(py::module& module)
         .def(py::init<const estimator_settings&, double, uint64_t, int64_t>())
         .def("push", &array_chain::push)
         .def("finish", &array_chain::finish);
-    module.def("estimate_kept", &estimate_kept);
+    py::class_<kept_estimator>(module, "KeptEstimator")
+        .def(py::init<const estimator_settings&, int64_t>())
+        .def("push", &kept_estimator::push)
+        .def("finish", &kept_estimator::finish);
 
     module.def("instruction_sets", &core::kernels::instruction_sets);
     module.def("use_instruction_set", &core::kernels::use_instruction_set);

@@ -44,16 +44,15 @@ class classifier(_native.window_sink):
 
         # It must not refer to self, or the block would keep itself alive.
         def answer(window: Any) -> Any:
-            decision = decider.classify(window.values, indices=window.indices)
+            decision = decider.classify(window.channels[0], indices=window.indices)
             verdict = Verdict(
                 decision.modulation, decision.probabilities, window.start_sample, window.length
             )
             history.append(verdict)
             return _verdict_message(verdict)
 
-        super().__init__(
-            answer, whole_number("window_length", window_length), gamma, checked_seed(seed)
-        )
+        length = whole_number("window_length", window_length)
+        super().__init__(answer, length, gamma, checked_seed(seed), [0.0], None)
         self._history = history
 
     def results(self) -> list[Verdict]:

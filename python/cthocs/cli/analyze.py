@@ -1,22 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Find the modulation, symbol rate and carrier in recordings."""
 
+import os
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import asdict, fields, replace
+from functools import partial
 
+from .._parallel import WorkerDied, map_in_order
+from ..analysis.batch import Event, Failure, FileTask, FileWarning
 from ..analysis.options import AnalysisOptions
-from ..analysis.pipeline import analyze_windows
-from ..analysis.report import Report, combine
+from ..analysis.report import Report, Signal
 from ..classification.classifier import METHODS
-from ..recordings.reader import open_recording
+from ..recordings.folders import recordings_in
+from ..recordings.reader import STANDARD_INPUT
 from ..theory.constellations import MODULATIONS, PAPER_CLASSES
 from . import arguments
-from .output import print_json, print_table, report_failure, warnings_about
+from .output import CsvPrinter, print_json, print_table, report_failure, warn_about, warnings_about
+from .progress import progress_bar
+
+_CSV_COLUMNS = (
+    *("file", "sample_rate_hz", "gamma", "samples_used"),
+    *(field.name for field in fields(Signal)),
+    "error",
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a WAV or cf32 file")
-    arguments.add_json_option(parser, "for each file")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help=f"{arguments.FILE_HELP}; or a folder"
+    )
+    arguments.add_json_option(parser, "for each file", "for each signal")
+    parser.add_argument("--annotate", action="store_true", help="add SigMF annotations")
+    arguments.add_parallel_options(parser, "1")
     parser.add_argument("--per-window", action="store_true", help="report each window apart")
     parser.add_argument(
         "--window",
@@ -60,22 +77,80 @@ def run(options: Namespace) -> int:
         method=options.method,
         window_length=options.window,
     )
-    return max([_analyze_file(file, known, options) for file in options.files])
+    reading = arguments.read_options(options)
+    task = FileTask(
+        "", reading, options.start, options.duration, known, options.per_window, options.annotate
+    )
+    printer = _Printer(options.json, CsvPrinter(_CSV_COLUMNS) if options.csv else None)
+    files = list(_files(options.files, printer))
+    with progress_bar("analysing") as show:
+        if options.scheduler or min(options.jobs or 1, len(files)) > 1:
+            _run_elsewhere(task, files, options, printer, show)
+        else:
+            _run_here(task, files, printer, show)
+    return printer.status
 
 
-def _analyze_file(file: str, known: AnalysisOptions, options: Namespace) -> int:
-    try:
-        with warnings_about(file):
-            recording = open_recording(file, options.rate, options.format)
-            span = recording.span(options.start, options.duration)
-            windows = analyze_windows(recording, span, known)
-            for report in windows if options.per_window else [combine(windows)]:
-                print_report(file, report, options.json)
-    except BrokenPipeError:
-        raise
-    except (OSError, ValueError) as error:
-        return report_failure(file, error, options.json)
-    return 0
+class _Printer:
+    def __init__(self, as_json: bool, table: CsvPrinter | None) -> None:
+        self._as_json, self._table = as_json, table
+        self.status = 0
+
+    def print(self, file: str, event: Event) -> None:
+        if isinstance(event, FileWarning):
+            warn_about(file, event.message)
+        elif isinstance(event, Failure):
+            self.status = report_failure(file, event.message, self._as_json)
+            if self._table:
+                self._table.print({"file": file, "error": event.message})
+        elif self._table:
+            record = {"file": file, **asdict(event)}
+            for signal in record["signals"] or [{}]:
+                self._table.print(record | signal)
+        else:
+            print_report(file, event, self._as_json)
+
+
+def _files(names: list[str], printer: _Printer) -> Iterator[str]:
+    for name in names:
+        if name == STANDARD_INPUT or not os.path.isdir(name):
+            yield name
+            continue
+        with warnings_about(name):
+            found = list(recordings_in(name))
+        if not found:
+            printer.print(name, Failure("the folder holds no file that is named like a recording"))
+        yield from found
+
+
+def _run_here(
+    task: FileTask, files: list[str], printer: _Printer, show: Callable[[float], None]
+) -> None:
+    def show_share(done: int, share: float) -> None:
+        show((done + share) / len(files))
+
+    for done, file in enumerate(files):
+        replace(task, path=file).run(partial(printer.print, file), partial(show_share, done))
+
+
+def _run_elsewhere(
+    task: FileTask,
+    files: list[str],
+    options: Namespace,
+    printer: _Printer,
+    show: Callable[[float], None],
+) -> None:
+    if STANDARD_INPUT in files:
+        raise ValueError("standard input cannot be sent to --jobs or --scheduler")
+    tasks = (replace(task, path=os.path.join(os.getcwd(), file)) for file in files)
+    results = map_in_order(FileTask.events, tasks, options.jobs or 1, options.scheduler)
+    with warnings_about(options.scheduler), closing(results):
+        for done, (file, events) in enumerate(zip(files, results, strict=True), 1):
+            if isinstance(events, WorkerDied):
+                events = [Failure("the process that read it died, perhaps for lack of memory")]
+            for event in events:
+                printer.print(file, event)
+            show(done / len(files))
 
 
 def print_report(file: str, report: Report, as_json: bool) -> None:
@@ -99,6 +174,8 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         "start (s)": ("start_s", ".3f"),
         "duration (s)": ("duration_s", ".3f"),
     }
+    if any(signal.center_frequency_hz is not None for signal in report.signals):
+        columns["centre (Hz)"] = ("center_frequency_hz", ".12g")
     rows = [
         [
             "-" if values[key] is None else format(values[key], spec)

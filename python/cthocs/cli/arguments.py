@@ -3,14 +3,16 @@
 
 import math
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from ..analysis.front_end import FRONT_ENDS
-from ..recordings.raw import RAW_FORMATS
+from ..recordings.options import ReadOptions
+from ..recordings.sample_types import RAW_FORMATS
 
+FILE_HELP = "SigMF, raw, audio, NumPy, MATLAB or CSV; - for standard input"
 _PREFIXES = {"k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -25,6 +27,10 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise ArgumentTypeError(f"{text!r} is not a number such as 48000, 2.4e6 or 2.4M")
     return value
+
+
+def numbers(text: str) -> list[float]:
+    return [number(part) for part in text.split(",")]
 
 
 def positive(text: str) -> float:
@@ -74,6 +80,10 @@ def add_input_options(parser: ArgumentParser, front_end: str) -> None:
     add = parser.add_argument_group("input").add_argument
     add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M; raw files need it")
     add("--format", type=str.lower, choices=RAW_FORMATS, help="default: by the file's name")
+    add("--frequency", type=number, metavar="HZ", help="what the radio was tuned to")
+    add("--channel", type=int, metavar="N", help="which of several, from 0")
+    add("--variable", metavar="NAME", help="which array of a .mat or .npz file")
+    add("--swap-iq", action="store_true", help="exchange I and Q")
     add("--start", type=not_negative, default=0.0, metavar="S", help="skip this many seconds")
     add("--duration", type=positive, metavar="S", help="read this many seconds")
     add(
@@ -82,6 +92,23 @@ def add_input_options(parser: ArgumentParser, front_end: str) -> None:
         default=front_end,
         help="auto removes DC and makes real input analytic (default: %(default)s)",
     )
+
+
+def read_options(options: Namespace) -> ReadOptions:
+    return ReadOptions(
+        options.rate,
+        options.format,
+        options.frequency,
+        options.channel,
+        options.variable,
+        options.swap_iq,
+    )
+
+
+def add_parallel_options(parser: ArgumentParser, default_jobs: str) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--jobs", type=count, metavar="N", help=f"processes (default: {default_jobs})")
+    add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
 
 
 def add_clock_options(parser: ArgumentParser, gamma: float = 1.0) -> None:
@@ -96,5 +123,8 @@ def add_clock_options(parser: ArgumentParser, gamma: float = 1.0) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
-def add_json_option(parser: ArgumentParser, line: str) -> None:
-    parser.add_argument("--json", action="store_true", help=f"print a line of JSON {line}")
+def add_json_option(parser: ArgumentParser, line: str, csv_row: str | None = None) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--json", action="store_true", help=f"print a line of JSON {line}")
+    if csv_row:
+        add("--csv", action="store_true", help=f"print CSV, a row {csv_row}")

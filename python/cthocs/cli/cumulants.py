@@ -1,25 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Print a recording's cyclic cumulants, window by window."""
 
-import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from typing import Any
 
 from .. import _native
-from ..analysis.front_end import read_through_front_end
-from ..estimation.estimator import Estimator
+from .._notices import warn
+from ..analysis.recorded_cumulants import estimate_recording
 from ..estimation.options import EstimatorOptions
 from ..estimation.results import WindowResult
 from ..orders import Order, channel_lags
-from ..recordings.reader import open_recording
-from ..recordings.recording import Recording, RecordingError, pieces
+from ..recordings.reader import open_with
+from ..recordings.recording import Recording, RecordingError
 from . import arguments
-from .output import print_json, print_table, report_failure, tell, warnings_about
+from .output import CsvPrinter, print_json, print_table, report_failure, tell, warnings_about
 
 _DEFAULT_ORDERS = [(4, 0), (4, 2), (6, 3)]
-_LONGEST_DEFAULT_WINDOW = 2**22
 _PLOT_POINTS = 1024
+_WINDOW_KEYS = ("start_sample", "length", "samples_used", "partial")
+_LINE_KEYS = ("n", "q", "lags", "cycle_hz", "re", "im", "standard_error", "detected")
 
 
 def _order(text: str) -> tuple[int, int]:
@@ -30,13 +30,9 @@ def _order(text: str) -> tuple[int, int]:
     return n, q
 
 
-def _lags(text: str) -> list[float]:
-    return [arguments.number(lag) for lag in text.split(",")]
-
-
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a WAV or cf32 file")
-    arguments.add_json_option(parser, "for each window")
+    parser.add_argument("file", metavar="FILE", help=arguments.FILE_HELP)
+    arguments.add_json_option(parser, "for each window", "for each line")
     parser.add_argument(
         "--plot",
         type=arguments.picture_path,
@@ -56,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add(
         "--lags",
-        type=_lags,
+        type=arguments.numbers,
         action="append",
         metavar="A,B,...",
         help="N delays in samples: once for all orders, or once for each",
@@ -99,22 +95,24 @@ def run(options: Namespace) -> int:
     if (options.symbol_rate is None) != (options.carrier is None):
         tell("known frequencies need both --symbol-rate and --carrier; searching instead")
         options.symbol_rate = options.carrier = None
+    first = None
     with warnings_about(options.file):
         try:
-            recording = open_recording(options.file, options.rate, options.format)
-            span = recording.span(options.start, options.duration)
+            recording = open_with(options.file, arguments.read_options(options))
         except (OSError, RecordingError) as error:
             return report_failure(options.file, error, options.json)
+        table = CsvPrinter((*_WINDOW_KEYS, *_LINE_KEYS)) if options.csv else None
         try:
-            for window in _windows(recording, span, orders, options):
-                _print_window(window, options.json)
+            for window in _windows(recording, orders, options):
+                first = first or window
+                _print_window(window, options.json, table)
         except RecordingError as error:
             return report_failure(options.file, error, options.json)
-    if options.plot:
+    if options.plot and first:
         from ..display.lag_spectra import plot_lag_spectra  # matplotlib is slow to import.
 
-        first = next(_windows(recording, span, orders, options, _PLOT_POINTS))
-        plot_lag_spectra(options.plot, first.orders, f"{options.file}, γ = {options.gamma:g}")
+        gamma = getattr(recording, "gamma", options.gamma)
+        plot_lag_spectra(options.plot, first.orders, f"{options.file}, γ = {gamma:g}")
     return 0
 
 
@@ -133,31 +131,26 @@ def _orders(options: Namespace) -> list[Order]:
 
 
 def _windows(
-    recording: Recording,
-    span: range,
-    orders: list[Order],
-    options: Namespace,
-    spectrum_bins: int = 0,
+    recording: Recording, orders: list[Order], options: Namespace
 ) -> Iterator[WindowResult]:
-    estimator = Estimator(
+    return estimate_recording(
+        recording,
         orders,
         gamma=options.gamma,
         seed=options.seed,
-        start_sample=span.start,
-        sample_rate_hz=recording.sample_rate_hz,
+        start_s=options.start,
+        duration_s=options.duration,
+        front_end=options.front_end,
         symbol_rate_hz=options.symbol_rate,
         carrier_hz=options.carrier,
         harmonics=options.harmonics,
-        window_length=options.window or min(len(span), _LONGEST_DEFAULT_WINDOW),
+        window_length=options.window,
         overlap=options.overlap,
         taper=options.taper,
         cfar=options.cfar,
         false_alarm_probability=options.false_alarm,
-        spectrum_bins=spectrum_bins,
+        spectrum_bins=_PLOT_POINTS if options.plot else 0,
     )
-    for piece in pieces(span):
-        yield from estimator.push(read_through_front_end(recording, piece, options.front_end))
-    yield from estimator.finish()
 
 
 def _line_records(window: WindowResult) -> list[dict[str, Any]]:
@@ -183,17 +176,22 @@ def _line_records(window: WindowResult) -> list[dict[str, Any]]:
     ]
 
 
-def _print_window(window: WindowResult, as_json: bool) -> None:
+def _print_window(window: WindowResult, as_json: bool, table: CsvPrinter | None) -> None:
     if window.samples_invalid:
-        warnings.warn("NaN or infinite samples were left out", stacklevel=1)
+        warn("NaN or infinite samples were left out")
     if window.peaks_dropped:
-        warnings.warn("a spectrum has too many lines; the strongest were kept", stacklevel=1)
-    lines = _line_records(window)
+        warn("a spectrum has too many lines; the strongest were kept")
+    lines, record = _line_records(window), {key: getattr(window, key) for key in _WINDOW_KEYS}
     if as_json:
-        keys = ("start_sample", "length", "samples_used", "partial")
-        print_json({**{key: getattr(window, key) for key in keys}, "cumulants": lines})
-        return
+        print_json({**record, "cumulants": lines})
+    elif table:
+        for line in lines or [{}]:
+            table.print(record | line)
+    else:
+        _print_readable(window, lines)
 
+
+def _print_readable(window: WindowResult, lines: list[dict[str, Any]]) -> None:
     print(
         f"samples {window.start_sample} to {window.start_sample + window.length - 1}: "
         f"{window.samples_used} used{', partial window' if window.partial else ''}"

@@ -7,11 +7,12 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import analyze, cumulants, demo, reproduce, simulate
+from ..analysis.batch import describe_error
+from . import analyze, compress, cumulants, demo, reproduce, simulate
 from .arguments import join_negative_values
-from .output import INPUT_FAILED, describe_error, tell
+from .output import INPUT_FAILED, tell
 
-_COMMANDS = (demo, analyze, cumulants, simulate, reproduce)
+_COMMANDS = (demo, analyze, cumulants, compress, simulate, reproduce)
 _INTERRUPTED = 130
 
 

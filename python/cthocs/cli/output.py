@@ -1,18 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Results go to standard output, everything else to standard error."""
 
+import csv
+import io
 import json
+import re
 import sys
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from .._notices import warnings_to
+from ..analysis.batch import describe_error
+
 INPUT_FAILED = 1
+_NOT_PLAIN_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d\s.,:/%e+-]+$|(true|false)$", re.IGNORECASE)
 
 
 def tell(message: str) -> None:
@@ -37,22 +44,37 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print(capture.get(), end="", flush=True)
 
 
-def describe_error(error: Exception) -> str:
-    return error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+class CsvPrinter:
+    """Prints the heading at once, so that even an empty result has its columns."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self._columns = columns
+        self.print(dict(zip(columns, columns, strict=True)))
+
+    def print(self, record: Mapping[str, Any]) -> None:
+        line = io.StringIO()
+        csv.writer(line).writerow(_cell(record.get(column)) for column in self._columns)
+        print(line.getvalue().removesuffix("\r\n"), flush=True)
 
 
-def report_failure(file: str, error: Exception, as_json: bool) -> int:
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from taking text for a formula, number or date."""
+    is_at_risk = isinstance(value, str) and _NOT_PLAIN_TEXT.match(value)
+    return f"'{value}" if is_at_risk else value
+
+
+def report_failure(file: str, error: Exception | str, as_json: bool) -> int:
+    message = error if isinstance(error, str) else describe_error(error)
     if as_json:
-        print_json({"file": file, "error": describe_error(error)})
+        print_json({"file": file, "error": message})
     else:
-        tell(f"{file}: {describe_error(error)}")
+        tell(f"{file}: {message}")
     return INPUT_FAILED
 
 
-@contextmanager
-def warnings_about(file: str) -> Iterator[None]:
-    """Shows each warning once, as a plain line."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"{file}: warning: {message}")
-        yield
+def warn_about(file: str, message: str) -> None:
+    tell(f"{file}: warning: {message}")
+
+
+def warnings_about(file: str) -> AbstractContextManager[None]:
+    return warnings_to(partial(warn_about, file))

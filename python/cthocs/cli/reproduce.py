@@ -3,7 +3,6 @@
 
 import csv
 import math
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
@@ -12,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from .._arguments import checked_seed
+from .._parallel import core_count
 from ..classification.classifier import METHODS
 from ..reproduction.experiment import CNRS_DB, EQUAL_SAMPLE_CELLS, all_trials
 from . import arguments
-from .output import print_json, print_table, tell
+from .output import print_json, print_table, tell, warnings_about
+from .progress import progress_bar
 
 Tables = dict[str, list[dict[str, Any]]]
 
@@ -34,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--method", choices=METHODS, help="run only this classifier (default: both)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
-    add("--jobs", type=arguments.count, metavar="N", help="processes (default: one for each core)")
+    arguments.add_parallel_options(parser, "one for each core")
     arguments.add_json_option(parser, "for each row of the summary")
 
     add = parser.add_mutually_exclusive_group().add_argument
@@ -55,10 +56,10 @@ def run(options: Namespace) -> int:
         raise ValueError("--trials must be at least 2, to measure a variance")
     methods = (options.method,) if options.method else METHODS
     trials = all_trials(checked_seed(options.seed), options.trials or _FULL_TRIALS)
-    jobs = min(options.jobs or math.inf, len(os.sched_getaffinity(0)))
     options.out.mkdir(parents=True, exist_ok=True)
-    with _progress(len(trials)) as show:
-        outcomes = run_trials(trials, methods, options.out / "trials.sqlite", int(jobs), show)
+    journal, jobs = options.out / "trials.sqlite", options.jobs or core_count()
+    with warnings_about(options.scheduler), _progress(len(trials)) as show:
+        outcomes = run_trials(trials, methods, journal, show, jobs, options.scheduler)
 
     tell(f"writing the tables and figures to {options.out}")
     tables = _tables(outcomes, methods)
@@ -76,24 +77,17 @@ def run(options: Namespace) -> int:
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal; elsewhere a line for each tenth."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    # Without a refreshing thread, the workers can be forked safely.
-    with Progress(
-        console=Console(stderr=True), auto_refresh=False, disable=not sys.stderr.isatty()
-    ) as bar:
-        task, first = bar.add_task("trials", total=total), None
+    with progress_bar("trials") as show_fraction:
+        before = None
 
         def show(done: int) -> None:
-            nonlocal first
-            if first is None:
-                first = done
-                bar.reset(task, completed=done)
+            nonlocal before
+            if before is None:
                 tell(f"running {total - done} trials" + (f"; {done} were stored" if done else ""))
-            elif bar.disable and 10 * done // total > 10 * (done - 1) // total:
-                tell(f"{100 * done // total}% done")
-            bar.update(task, completed=done, refresh=done % 16 == 0)
+            elif not sys.stderr.isatty() and 10 * done // total > 10 * before // total:
+                tell(f"{10 * (10 * done // total)}% done")
+            before = done
+            show_fraction(done / total)
 
         yield show
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import checked_seed, index_array, sample_array, sample_count
+from .._arguments import Indices, Samples, checked_seed, index_array, sample_array, sample_count
 from ..orders import Order, channel_lags
 from .options import MAX_WINDOW_LENGTH, EstimatorOptions
 from .results import WindowResult, window_from_native
@@ -44,14 +44,30 @@ class Estimator:
 
     def push(self, samples: ArrayLike) -> list[WindowResult]:
         """Takes the next samples, and returns the windows that they complete."""
-        return self._converted(self._chain.push(sample_array(samples)))
+        return _converted(self._chain.push(sample_array(samples)), self._options)
 
     def finish(self) -> list[WindowResult]:
         """Returns the remaining windows, a last partial one included."""
-        return self._converted(self._chain.finish())
+        return _converted(self._chain.finish(), self._options)
 
-    def _converted(self, windows: list[Any]) -> list[WindowResult]:
-        return [window_from_native(window, self._options.sample_rate_hz) for window in windows]
+
+class KeptEstimator:
+    """The same for samples that a sampler has already kept."""
+
+    def __init__(self, orders: Sequence[Order], *, start_sample: int, **options: Any) -> None:
+        self._options = EstimatorOptions(**options)
+        self._native = _native.KeptEstimator(self._options.native(orders), start_sample)
+
+    def push(self, indices: Indices, values: Samples, stop_sample: int) -> list[WindowResult]:
+        """Takes all further samples before `stop_sample`, with a row for each distinct lag."""
+        return _converted(self._native.push(indices, values, stop_sample), self._options)
+
+    def finish(self) -> list[WindowResult]:
+        return _converted(self._native.finish(), self._options)
+
+
+def _converted(windows: list[Any], options: EstimatorOptions) -> list[WindowResult]:
+    return [window_from_native(window, options.sample_rate_hz) for window in windows]
 
 
 def estimate(
@@ -126,6 +142,5 @@ def _estimate_kept(
         times, values = pair_up(times, values, lags)
         inside = (times >= start) & (times < end)
         times, values = times[inside], values[:, inside]
-    chosen = EstimatorOptions(**_with_window(options, end - start))
-    windows = _native.estimate_kept(chosen.native(orders), times, np.atleast_2d(values), start, end)
-    return [window_from_native(window, chosen.sample_rate_hz) for window in windows]
+    estimator = KeptEstimator(orders, start_sample=start, **_with_window(options, end - start))
+    return estimator.push(times, np.atleast_2d(values), end) + estimator.finish()

@@ -1,58 +1,167 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Audio files: one channel is a real signal, two are I and Q."""
 
+import io
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
-from .recording import RealOrComplex, Recording, RecordingError, pieces
+from .._notices import warn
+from .options import ReadOptions
+from .pipes import Lookback
+from .recording import Capture, Origin, ReadItems, Recording, RecordingError, UniformRecording
+from .sample_types import Items, SampleType
+from .sigmf_metadata import sidecar_origin
+from .stored_bytes import StoredBytes
+from .wav_header import locate_samples
+
+# The narrowest type that holds each kind of sample whole. All others decode to float32.
+_PARTS = {
+    "PCM_U8": "i1",
+    "PCM_S8": "i1",
+    "PCM_16": "<i2",
+    "PCM_24": "<i4",
+    "PCM_32": "<i4",
+    "DOUBLE": "<f8",
+}
+_SIGMF_SUBTYPES = ("PCM_16", "PCM_32", "FLOAT", "DOUBLE")
+_PLAIN_SUBTYPES = (*_PARTS, "FLOAT")
+_BLOCK_FRAMES = 2**14
+
+# Dither and lossy coding leave the two channels of a mono sound this close, in power.
+_SAME_CHANNEL_RATIO = 1e-3
+
+
+class _View(io.RawIOBase):
+    """Stored bytes as the file object that soundfile reads."""
+
+    def __init__(self, data: StoredBytes) -> None:
+        self._data, self._position = data, 0
+
+    def readinto(self, buffer: Any) -> int:
+        chunk = self._data.read(self._position, len(buffer))
+        buffer[: len(chunk)] = chunk
+        self._position += len(chunk)
+        return len(chunk)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = max(0, offset + (0, self._position, self._data.size)[whence])
+        return self._position
+
+
+class _SequentialSoundFile(soundfile.SoundFile):
+    """soundfile seeks after every read if it can, and each seek garbles some MP3 frames."""
+
+    def seekable(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
-class AudioRecording(Recording):
-    path: Path
-    real_channel: int
+class _Audio:
+    """`layout` is given where `data` holds bare frames, which can be read from anywhere."""
 
-    def read(self, start_sample: int, count: int) -> RealOrComplex:
-        frames = _read_frames(self.path, start_sample, count)
-        return frames[:, self.real_channel] if self.is_real else frames.view(np.complex64)[:, 0]
+    data: StoredBytes
+    part: np.dtype
+    layout: dict[str, Any]
+
+    def open(self) -> soundfile.SoundFile:
+        return soundfile.SoundFile(_View(self.data), **self.layout)
+
+    def read(self, file: soundfile.SoundFile, count: int) -> Items:
+        if self.part.itemsize == 1:
+            return (file.read(count, "int16", always_2d=True) >> 8).astype(self.part)
+        return file.read(count, self.part.name, always_2d=True)
+
+    def blocks(self) -> Iterator[Items]:
+        """From the start to the end, or to where the decoder fails."""
+        with _SequentialSoundFile(_View(self.data), **self.layout) as file:
+            try:
+                while len(block := self.read(file, _BLOCK_FRAMES)):
+                    yield block
+            except RuntimeError:
+                warn("the audio is cut or damaged; reading what comes before that")
 
 
-def open_audio(path: Path, sample_rate_hz: float | None) -> Recording:
+def open_audio(path: Path, options: ReadOptions) -> Recording:
+    data = StoredBytes.open(path)
     try:
-        with path.open("rb") as file:
-            header = soundfile.info(file)
+        with soundfile.SoundFile(_View(data)) as file:
+            subtype, channels, rate_hz = file.subtype, file.channels, file.samplerate
     except RuntimeError:
-        raise RecordingError("not a readable audio file; for raw samples give --format") from None
-    if header.channels > 2:
-        raise RecordingError(f"it has {header.channels} channels; 1 (real) or 2 (I, Q) are read")
-    channel = 0 if header.channels == 1 else _only_channel(path, header.frames)
-    rate_hz = sample_rate_hz or float(header.samplerate)
-    return AudioRecording(rate_hz, header.frames, channel is not None, path, channel or 0)
+        raise RecordingError("it is not a readable audio file") from None
+    part = np.dtype(_PARTS.get(subtype, "<f4"))
+    place = locate_samples(data) if subtype in _PLAIN_SUBTYPES else None
+    if place:
+        layout = {"samplerate": rate_hz, "channels": channels, "subtype": subtype}
+        audio = _Audio(data.part(*place), part, {**layout, "format": "RAW", "endian": "LITTLE"})
+        if place[1] == 0:
+            raise RecordingError("it holds no whole sample")
+        with audio.open() as file:
+            length = file.frames
+    else:
+        # Only decoding tells the true length of a cut file, or of an MP3.
+        audio = _Audio(data, part, {})
+        length = sum(map(len, audio.blocks()))
+
+    is_pair = channels == 2 and options.channel is None
+    channel = _only_channel(audio) if is_pair else options.channel_of(channels)
+    sample_type = SampleType(part, channel is not None)
+    columns = slice(None) if channel is None else slice(channel, channel + 1)
+    if place:
+        read_items = _seeking_reader(audio, columns)
+    else:
+        read_items = _decoding_reader(audio, columns, sample_type)
+    recording = UniformRecording(
+        options.rate_hz(rate_hz), sample_type, [Capture(range(length))], read_items
+    )
+    recording.origin = Origin((path,))
+    if place and subtype in _SIGMF_SUBTYPES:
+        trailing_bytes = data.size - sum(place)
+        interleaved = channels // sample_type.width
+        recording.origin = sidecar_origin(path, recording, place[0], trailing_bytes, interleaved)
+    return recording
 
 
-def _only_channel(path: Path, length: int) -> int | None:
+def _seeking_reader(audio: _Audio, columns: slice) -> ReadItems:
+    def read_items(start: int, count: int) -> Items:
+        with audio.open() as file:
+            file.seek(start)
+            return audio.read(file, count)[:, columns]
+
+    return read_items
+
+
+def _decoding_reader(audio: _Audio, columns: slice, sample_type: SampleType) -> ReadItems:
+    """Seeking in coded audio is slow and, in some codecs, inexact."""
+
+    def from_the_start() -> Lookback:
+        chunks = (block[:, columns].tobytes() for block in audio.blocks())
+        return Lookback(lambda _: next(chunks, b""), sample_type)
+
+    stream = from_the_start()
+
+    def read_items(start: int, count: int) -> Items:
+        nonlocal stream
+        if start < stream.first_sample:
+            stream = from_the_start()
+        return stream.read_items(start, count)
+
+    return read_items
+
+
+def _only_channel(audio: _Audio) -> int | None:
     """The channel with the signal, if the other is a copy or silent: such stereo is not IQ."""
-    same = left_silent = right_silent = True
-    for piece in pieces(range(length)):
-        left, right = _read_frames(path, piece.start, len(piece)).T
-        same = same and np.array_equal(left, right)
-        left_silent = left_silent and not left.any()
-        right_silent = right_silent and not right.any()
-        if not (same or left_silent or right_silent):
+    left = right = difference = 0.0
+    for block in audio.blocks():
+        a, b = np.nan_to_num(block.astype(np.float64), posinf=0, neginf=0).T
+        left, right, difference = left + a @ a, right + b @ b, difference + (a - b) @ (a - b)
+        if left and right and difference > _SAME_CHANNEL_RATIO * (left + right):
             return None
-    return int(left_silent)
-
-
-def _read_frames(path: Path, start: int, count: int) -> NDArray[np.float32]:
-    try:
-        with path.open("rb") as file:
-            frames, _ = soundfile.read(file, count, start, dtype="float32", always_2d=True)
-    except RuntimeError as error:
-        raise RecordingError(f"the audio is damaged after sample {start}") from error
-    if len(frames) < count:
-        raise RecordingError(f"the audio breaks off at sample {start + len(frames)}")
-    return frames
+    if left and right and difference:
+        warn("its two channels are nearly the same; reading the first as a real signal")
+    return int(right > 0 and not left)

@@ -1,34 +1,56 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files of bare samples."""
+"""Files of bare samples, and runs of them inside other formats."""
 
-import warnings
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
 
-from .recording import RealOrComplex, Recording, RecordingError
-
-RAW_FORMATS = {"cf32": np.dtype("<c8")}
-RAW_SUFFIXES = dict.fromkeys((".cf32", ".cfile", ".fc32", ".complex"), "cf32")
-
-
-@dataclass(frozen=True)
-class RawRecording(Recording):
-    path: Path
-    item: np.dtype
-
-    def read(self, start_sample: int, count: int) -> RealOrComplex:
-        return np.fromfile(self.path, self.item, count, offset=start_sample * self.item.itemsize)
+from .._notices import warn
+from .options import ReadOptions
+from .plausibility import PROBE_BYTES, check_plausible
+from .recording import Capture, ReadItems, Recording, UniformRecording
+from .sample_types import Items, SampleType
+from .sigmf_metadata import sidecar_origin
+from .stored_bytes import StoredBytes, Table
 
 
-def open_raw(path: Path, sample_format: str, sample_rate_hz: float | None) -> Recording:
-    if sample_format not in RAW_FORMATS:
-        raise ValueError(f"format must be one of {', '.join(RAW_FORMATS)}, not {sample_format!r}")
-    if sample_rate_hz is None:
-        raise RecordingError(f"a {sample_format} file does not hold its sample rate: give --rate")
-    item = RAW_FORMATS[sample_format]
-    length, extra_bytes = divmod(path.stat().st_size, item.itemsize)
-    if extra_bytes and length:
-        warnings.warn(f"the last {extra_bytes} bytes are no whole sample; left out", stacklevel=3)
-    return RawRecording(sample_rate_hz, length, False, path, item)
+def open_raw(path: Path, sample_type: SampleType, options: ReadOptions) -> Recording:
+    rate_hz, data = options.rate_hz(), StoredBytes.open(path)
+    options.channel_of(1)
+    starts = sorted({data.size * quarter // 4 // PROBE_BYTES * PROBE_BYTES for quarter in range(4)})
+    check_plausible(b"".join(data.read(start, PROBE_BYTES) for start in starts), sample_type)
+    length, read_items = join_runs([data], sample_type)
+    recording = UniformRecording(rate_hz, sample_type, [Capture(range(length))], read_items)
+    recording.origin = sidecar_origin(path, recording)
+    return recording
+
+
+def join_runs(
+    runs: Sequence[StoredBytes], sample_type: SampleType, channels: int = 1, channel: int = 0
+) -> tuple[int, ReadItems]:
+    """The number of samples in the runs, and a reader of one of their interleaved channels."""
+    width = sample_type.width
+    tables = [Table(run, sample_type.part, channels * width) for run in runs]
+    *starts, length = accumulate(map(len, tables), initial=0)
+    if length:
+        warn_of_leftover(sum(run.size % (channels * sample_type.size_bytes) for run in runs))
+
+    def read_items(start: int, count: int) -> Items:
+        chunks, stop = [], start + count
+        while start < stop:
+            run = bisect_right(starts, start) - 1
+            first = start - starts[run]
+            rows = tables[run].read(first, min(stop - start, len(tables[run]) - first))
+            chunks.append(rows[:, channel * width : (channel + 1) * width])
+            start += len(rows)
+        return chunks[0] if len(chunks) == 1 else np.concatenate(chunks)
+
+    return length, read_items
+
+
+def warn_of_leftover(size_bytes: int) -> None:
+    if size_bytes:
+        warn(f"the last {size_bytes} bytes are no whole sample; left out")

@@ -3,37 +3,127 @@
 
 import os
 import stat
+import sys
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
-from .. import _native
+from .._notices import warn
+from .arrays import open_mat, open_npy, open_tim
 from .audio import open_audio
-from .raw import RAW_SUFFIXES, open_raw
+from .file_meta import detached_header, is_header, open_file_meta
+from .file_names import AUDIO_SUFFIXES, TEXT_SUFFIXES, format_by_name, with_name_hints
+from .indexed import open_npz
+from .indexed_csv import open_csv
+from .options import ReadOptions
+from .pipes import open_pipe
+from .plausibility import foreign_kind
+from .raw import open_raw
 from .recording import Recording, RecordingError
+from .sample_types import raw_format
+from .sigmf_reader import ARCHIVE_SUFFIXES, find_pair, open_archive, open_pair
+from .stored_bytes import StoredBytes
+
+STANDARD_INPUT = "-"
+
+Opener = Callable[[Path, ReadOptions], Recording]
+OPENERS_BY_SUFFIX: dict[str, Opener] = {
+    ".npy": open_npy,
+    ".npz": open_npz,
+    ".mat": open_mat,
+    ".tim": open_tim,
+    **dict.fromkeys(TEXT_SUFFIXES, open_csv),
+    **dict.fromkeys(ARCHIVE_SUFFIXES, open_archive),
+}
+_AUDIO_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 
 
 def open_recording(
     path: str | os.PathLike[str],
     sample_rate_hz: float | None = None,
     sample_format: str | None = None,
+    *,
+    frequency_hz: float | None = None,
+    channel: int | None = None,
+    variable: str | None = None,
+    swap_iq: bool = False,
 ) -> Recording:
-    """Opens raw samples, known by `sample_format` or their suffix, or an audio file.
+    """Opens a file of any format in docs/recordings.md, or standard input as "-".
 
-    `sample_rate_hz` is needed for raw samples, and overrides an audio file's own.
+    Args:
+        sample_rate_hz, frequency_hz: The rate and the radio's centre, in place of the file's.
+        sample_format: That of bare samples, such as cf32 or cu8.
+        channel: Which of several to read, from 0.
+        variable: Which array of a .mat or .npz file, or which recording of an archive.
+        swap_iq: Exchanges I and Q, which mirrors the spectrum.
     """
-    if sample_rate_hz is not None:
-        _native.check_sample_rate(sample_rate_hz)
-    file = Path(path)
-    status = file.stat()
+    options = ReadOptions(sample_rate_hz, sample_format, frequency_hz, channel, variable, swap_iq)
+    return open_with(os.fspath(path), options)
+
+
+def open_with(name: str, options: ReadOptions) -> Recording:
+    path = Path(name)
+    options = with_name_hints(options, path, rate_too=False)
+    if name == STANDARD_INPUT:
+        if options.sample_format is None:
+            raise RecordingError("standard input needs --format and --rate")
+        recording = open_pipe(sys.stdin.buffer, raw_format(options.sample_format), options)
+    else:
+        recording = _open_path(path, options)
+        recording.origin = replace(recording.origin, files=recording.origin.files or (path,))
+
+    if options.swap_iq and recording.is_real:
+        raise RecordingError("it is real-valued, so it has no I and Q to swap")
+    recording.channel, recording.swap_iq = options.channel or 0, options.swap_iq
+    if options.frequency_hz is not None:
+        recording.captures = [
+            replace(capture, frequency_hz=options.frequency_hz) for capture in recording.captures
+        ]
+    return recording
+
+
+def _open_path(path: Path, options: ReadOptions) -> Recording:
+    metadata_path = find_pair(path)
+    if metadata_path and (metadata_path.exists() or not options.sample_format):
+        return _described(open_pair, metadata_path, options)
+    status = path.stat()
+    sample_format = options.sample_format or format_by_name(path)
+    bare_options = with_name_hints(options, path, rate_too=True)
+    if stat.S_ISDIR(status.st_mode):
+        raise RecordingError("it is a folder, not a file")
     if not stat.S_ISREG(status.st_mode):
-        raise RecordingError("it is a folder, pipe or device, not a file")
+        if not sample_format:
+            raise RecordingError("a pipe needs --format and --rate")
+        return open_pipe(path.open("rb"), raw_format(sample_format), bare_options)
     if status.st_size == 0:
         raise RecordingError("the file is empty")
 
-    sample_format = sample_format or RAW_SUFFIXES.get(file.suffix.lower())
-    if sample_format:
-        recording = open_raw(file, sample_format, sample_rate_hz)
-    else:
-        recording = open_audio(file, sample_rate_hz)
-    if recording.length == 0:
-        raise RecordingError("the file holds no whole sample")
+    head = StoredBytes.open(path).read(0, 4096)
+    if opener := _opener_for(path, head):
+        return _described(opener, path, options)
+    if sample_format and not head.startswith(_AUDIO_SIGNATURES):
+        return open_raw(path, raw_format(sample_format), bare_options)
+    if path.suffix.lower() in AUDIO_SUFFIXES or head.startswith(_AUDIO_SIGNATURES):
+        return _described(open_audio, path, options)
+    if kind := foreign_kind(head):
+        raise RecordingError(f"it is {kind}, not a signal")
+    missing = "--format" if bare_options.sample_rate_hz else "--format and --rate"
+    raise RecordingError(f"its name does not tell how its samples are stored: give {missing}")
+
+
+def _opener_for(path: Path, head: bytes) -> Opener | None:
+    if is_header(head) or detached_header(path):
+        return open_file_meta
+    if head.startswith(b"\x93NUMPY"):
+        return open_npy
+    name = path.name.lower()
+    return next(
+        (open_ for suffix, open_ in OPENERS_BY_SUFFIX.items() if name.endswith(suffix)), None
+    )
+
+
+def _described(opener: Opener, path: Path, options: ReadOptions) -> Recording:
+    recording = opener(path, options)
+    if options.sample_format and raw_format(options.sample_format) != recording.sample_type:
+        warn("it describes its own samples, so --format was not used")
     return recording

@@ -2,56 +2,190 @@
 """What every kind of sample file offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import sample_array
+from .._arguments import Indices, Samples, sample_array
+from .sample_types import Items, RealOrComplex, SampleType
 
-RealOrComplex = NDArray[np.float32] | NDArray[np.complex64]
+ReadItems = Callable[[int, int], Items]
+PIECE_LENGTH = 2**18
 
 
 class RecordingError(ValueError):
-    """A file cannot be read as a signal, or does not hold the span that was asked for."""
+    """A file cannot be read as a signal, or does not hold what was asked for."""
 
 
 @dataclass(frozen=True)
-class Recording(ABC):
-    """Samples that can be read in pieces: float32 if `is_real`, otherwise complex64."""
+class Capture:
+    """A run of samples without a retune or a gap.
 
-    sample_rate_hz: float
-    length: int
-    is_real: bool
+    Attributes:
+        frequency_hz: The radio's centre frequency, if known.
+        fields: What else its SigMF capture segment says.
+    """
 
-    @abstractmethod
-    def read(self, start_sample: int, count: int) -> RealOrComplex:
-        """The samples of a span that lies within the recording."""
+    samples: range
+    frequency_hz: float | None = None
+    fields: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def from_segment(
+        cls, segment: dict[str, Any], samples: range, frequency_hz: float | None
+    ) -> "Capture":
+        used = ("core:sample_start", "core:header_bytes", "core:frequency", "cthocs:")
+        fields = {key: value for key, value in segment.items() if not key.startswith(used)}
+        return cls(samples, frequency_hz, fields)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a recording is stored.
+
+    Attributes:
+        metadata_path: Its SigMF metadata, existing or to be; None where it can have none.
+        metadata: The content of that, or of what an archive holds.
+        first_index: The number that this metadata gives to the first stored sample.
+    """
+
+    files: tuple[Path, ...] = ()
+    metadata_path: Path | None = None
+    metadata: dict[str, Any] = field(default_factory=dict)
+    first_index: int = 0
+
+
+class Recording:
+    """A signal that is read in pieces. `open_recording` makes one from a file."""
+
+    def __init__(
+        self, sample_rate_hz: float, sample_type: SampleType, captures: Sequence[Capture]
+    ) -> None:
+        self.sample_rate_hz = sample_rate_hz
+        self.sample_type = sample_type
+        self.captures = [capture for capture in captures if capture.samples]
+        self.origin = Origin()
+        self.channel = 0
+        self.swap_iq = False
+        if not self.captures:
+            raise RecordingError("it holds no whole sample")
+
+    @property
+    def is_real(self) -> bool:
+        return self.sample_type.is_real
+
+    @property
+    def length(self) -> int:
+        """The index after the last sample. For a pipe it is 2^62 until the end was read."""
+        return self.captures[-1].samples.stop
 
     def span(self, start_s: float = 0.0, duration_s: float | None = None) -> range:
-        """The sample indices of a time span, cut off at the recording's end."""
+        """The sample indices of a time span, cut off at the recording's ends."""
         if not start_s >= 0 or not (duration_s is None or duration_s > 0):
             raise ValueError("start_s cannot be negative, and duration_s must be above 0")
-        start = round(min(start_s * self.sample_rate_hz, self.length))
-        if start >= self.length:
-            raise RecordingError(
-                f"the start at {start_s:g} s is not before the recording's end "
-                f"at {self.length / self.sample_rate_hz:g} s"
-            )
-        count = self.length - start
+        first = self.captures[0].samples.start
+        start = round(min(start_s * self.sample_rate_hz, self.length)) if start_s else first
+        stop = self.length
         if duration_s is not None:
-            count = max(1, round(min(duration_s * self.sample_rate_hz, count)))
-        return range(start, start + count)
+            stop = start + max(1, round(min(duration_s * self.sample_rate_hz, stop)))
+        if next(self.parts(range(start, stop)), None) is None:
+            raise RecordingError(
+                f"it runs from {first / self.sample_rate_hz:g} s to its end at "
+                f"{self.length / self.sample_rate_hz:g} s, with no sample in the chosen span"
+            )
+        return range(max(start, first), min(stop, self.length))
+
+    def parts(self, span: range) -> Iterator[tuple[Capture, range]]:
+        """Each capture that meets the span, and the samples that they share."""
+        for capture in self.captures:
+            part = overlap(capture.samples, span)
+            if part and self.clip(part[:1]):
+                yield capture, part
+
+    def pieces(self, part: range) -> Iterator[range]:
+        for piece in pieces(part):
+            if not (present := self.clip(piece)):
+                return
+            yield present
+
+    def clip(self, span: range) -> range:
+        """As much of the span as exists. A pipe must read that far to know."""
+        return overlap(span, range(self.length))
+
+    def stored_index(self, sample: int) -> int:
+        """How many stored samples come before this index."""
+        return sample
 
 
-@dataclass(frozen=True)
-class ArrayRecording(Recording):
-    samples: RealOrComplex
+class UniformRecording(Recording):
+    """One that holds every sample."""
+
+    def __init__(
+        self,
+        sample_rate_hz: float,
+        sample_type: SampleType,
+        captures: Sequence[Capture],
+        read_items: ReadItems,
+    ) -> None:
+        super().__init__(sample_rate_hz, sample_type, captures)
+        self._read_items = read_items
 
     def read(self, start_sample: int, count: int) -> RealOrComplex:
-        return self.samples[start_sample : start_sample + count]
+        """Float32 if `is_real`, otherwise complex64. Fewer than `count` at the end."""
+        return self.sample_type.decode(self.read_items(start_sample, count))
+
+    def read_items(self, start_sample: int, count: int) -> Items:
+        if start_sample < 0:
+            raise ValueError(f"start_sample cannot be negative, but is {start_sample}")
+        if not (span := self.clip(range(start_sample, start_sample + count))):
+            return np.empty((0, self.sample_type.width), self.sample_type.part)
+        items = self._read_items(span.start, len(span))
+        return items[:, ::-1] if self.swap_iq else items
+
+
+class KeptRecording(Recording, ABC):
+    """One that holds only the samples which a nonuniform sampler kept.
+
+    Attributes:
+        gamma: The clock's, or the fraction of the indices that have a sample.
+        seed: The clock's, or None for a foreign sampler.
+        lags: That of each stored channel, rising.
+    """
+
+    gamma: float
+    seed: int | None
+    lags: list[float]
+
+    def read_kept(
+        self, span: range, lags: Sequence[float] | None = None
+    ) -> tuple[Indices, Samples]:
+        """The indices in the span, and a row of values for each of `lags`, by default all."""
+        indices, values = self._read_kept(span, self.lags if lags is None else list(lags))
+        if self.swap_iq:
+            values = np.ascontiguousarray(values[..., None].view(np.float32)[..., ::-1])
+            return indices, values.view(np.complex64)[..., 0]
+        return indices, values
+
+    def check_clock(self, gamma: float, seed: int) -> None:
+        """Lets only the defaults and its own values pass."""
+        if gamma not in (1, self.gamma) or seed not in (0, self.seed):
+            raise RecordingError(
+                f"it is already sampled, at gamma {self.gamma:g}: leave out gamma and seed"
+            )
+
+    @abstractmethod
+    def _read_kept(self, span: range, lags: list[float]) -> tuple[Indices, Samples]: ...
+
+    def _channels_of(self, lags: list[float]) -> list[int]:
+        if missing := [lag for lag in lags if lag not in self.lags]:
+            stored = ", ".join(f"{lag:g}" for lag in self.lags)
+            raise RecordingError(f"it has no channel for lag {missing[0]:g}; its lags are {stored}")
+        return [self.lags.index(lag) for lag in lags]
 
 
 def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -> Recording:
@@ -62,13 +196,26 @@ def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -
     if sample_rate_hz is None:
         raise ValueError("an array needs sample_rate_hz")
     _native.check_sample_rate(sample_rate_hz)
-    array = sample_array(samples)
-    if len(array) == 0:
+    items = sample_array(samples).view(np.float32).reshape(-1, 2)
+    if len(items) == 0:
         raise ValueError("samples is empty")
-    is_real = np.isrealobj(np.asarray(samples))
-    return ArrayRecording(sample_rate_hz, len(array), is_real, array.real if is_real else array)
+    sample_type = SampleType.of(np.float32, np.isrealobj(np.asarray(samples)))
+    return UniformRecording(
+        sample_rate_hz,
+        sample_type,
+        [Capture(range(len(items)))],
+        lambda start, count: items[start : start + count, : sample_type.width],
+    )
 
 
-def pieces(span: range, piece_length: int = 2**18) -> Iterator[range]:
+def overlap(a: range, b: range) -> range:
+    return range(max(a.start, b.start), min(a.stop, b.stop))
+
+
+def widened(span: range, margin: int, within: range) -> range:
+    return overlap(range(span.start - margin, span.stop + margin), within)
+
+
+def pieces(span: range, piece_length: int = PIECE_LENGTH) -> Iterator[range]:
     for offset in range(0, len(span), piece_length):
         yield span[offset : offset + piece_length]

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes complex samples as cf32, or as a WAV file of I and Q."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -9,7 +8,8 @@ import numpy as np
 import soundfile
 
 from .._arguments import Samples
-from .raw import RAW_SUFFIXES
+from .atomic_file import replacing
+from .file_names import RAW_SUFFIXES
 
 _MAX_WAV_FRAMES = (2**32 - 2**10) // 8
 
@@ -22,18 +22,11 @@ def write_recording(path: Path, chunks: Iterable[Samples], length: int, rate_hz:
     if is_wav and (rate_hz % 1 or rate_hz >= 2**31):
         raise ValueError(f"a WAV file cannot hold the rate {rate_hz} Hz: write .cf32")
 
-    unfinished = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with unfinished.open("wb") as file:
-            if is_wav:
-                _write_wav(file.fileno(), chunks, length, int(rate_hz))
-            else:
-                file.writelines(chunk.astype("<c8").tobytes() for chunk in chunks)
-        unfinished.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with replacing(path) as file:
+        if is_wav:
+            _write_wav(file.fileno(), chunks, length, int(rate_hz))
+        else:
+            file.writelines(chunk.astype("<c8").tobytes() for chunk in chunks)
 
 
 def _write_wav(descriptor: int, chunks: Iterable[Samples], length: int, rate_hz: int) -> None:

@@ -1,47 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs trials on all cores, and keeps each outcome on disk as it arrives."""
+"""Runs trials in parallel, and keeps each outcome on disk as it arrives."""
 
 import errno
 import hashlib
 import json
-import multiprocessing
-import os
-import signal
 import sqlite3
-import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .._parallel import WorkerDied, map_in_order
 from .experiment import Cell, Trial
 
 # By cell and class sent, the outcome of each trial.
 Outcomes = dict[tuple[Cell, str], list[dict[str, Any]]]
 
 _TRIALS_PER_TASK = 8
-_TRIALS_PER_COMMIT = 64
+_TASKS_PER_COMMIT = 8
 
 
 def run_trials(
     trials: list[Trial],
     methods: tuple[str, ...],
     journal: Path,
-    jobs: int,
     show_progress: Callable[[int], None],
+    jobs: int,
+    scheduler: str | None = None,
 ) -> Outcomes:
     """Runs what `journal` lacks. `show_progress` gets the number of trials that are done."""
     try:
         with closing(sqlite3.connect(journal)) as database:
-            stored = _complete(database, trials, methods, jobs, show_progress)
+            stored = _complete(database, trials, methods, show_progress, jobs, scheduler)
     except sqlite3.Error as error:
         raise OSError(errno.EIO, f"cannot keep the trials here: {error}", str(journal)) from None
-    except BrokenProcessPool:
-        raise OSError(errno.ECHILD, "a worker died; run again to resume", str(journal)) from None
 
     outcomes: Outcomes = defaultdict(list)
     for trial in trials:
@@ -54,8 +48,9 @@ def _complete(
     database: sqlite3.Connection,
     trials: list[Trial],
     methods: tuple[str, ...],
-    jobs: int,
     show_progress: Callable[[int], None],
+    jobs: int,
+    scheduler: str | None,
 ) -> dict[str, str]:
     database.execute(
         "CREATE TABLE IF NOT EXISTS outcomes (run, trial, json, PRIMARY KEY (run, trial))"
@@ -64,43 +59,30 @@ def _complete(
     stored = dict(database.execute("SELECT trial, json FROM outcomes WHERE run = ?", [run]))
     missing = [trial for trial in trials if repr(trial) not in stored]
     done = len(trials) - len(missing)
+    show_progress(done)
 
-    workers = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start_worker)
+    tasks = [missing[i : i + _TRIALS_PER_TASK] for i in range(0, len(missing), _TRIALS_PER_TASK)]
+    results = map_in_order(partial(_run, methods), tasks, jobs, scheduler)
     try:
-        texts: Iterator[str] = workers.map(
-            partial(_run, methods), missing, chunksize=_TRIALS_PER_TASK
-        )
-        show_progress(done)
-        for trial, text in zip(missing, texts, strict=True):
-            stored[repr(trial)] = text
-            database.execute("REPLACE INTO outcomes VALUES (?, ?, ?)", [run, repr(trial), text])
-            done += 1
-            if done % _TRIALS_PER_COMMIT == 0:
+        for number, (task, texts) in enumerate(zip(tasks, results, strict=True)):
+            if isinstance(texts, WorkerDied):
+                raise OSError(errno.ECHILD, "its workers die; run again to resume", repr(task[0]))
+            rows = [(run, repr(trial), text) for trial, text in zip(task, texts, strict=True)]
+            database.executemany("REPLACE INTO outcomes VALUES (?, ?, ?)", rows)
+            stored.update(row[1:] for row in rows)
+            if number % _TASKS_PER_COMMIT == 0:
                 database.commit()
-            show_progress(done)
+            show_progress(done := done + len(task))
     finally:
-        workers.shutdown(cancel_futures=True)
+        results.close()
         database.commit()
     return stored
 
 
 def _fingerprint(probe: Trial, methods: tuple[str, ...]) -> str:
     """Changes with the seed, the methods, and any upgrade that changes the probe's outcome."""
-    return hashlib.sha256(_run(methods, probe).encode()).hexdigest()[:16]
+    return hashlib.sha256(_run(methods, [probe])[0].encode()).hexdigest()[:16]
 
 
-def _run(methods: tuple[str, ...], trial: Trial) -> str:
-    return json.dumps(trial.run(methods))
-
-
-def _start_worker() -> None:
-    """Ctrl-C is for the parent to handle, and a killed parent must leave no worker behind."""
-
-    def exit_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        if parent:
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+def _run(methods: tuple[str, ...], trials: list[Trial]) -> list[str]:
+    return [json.dumps(trial.run(methods)) for trial in trials]

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs independent tasks in this machine's processes, or on a Dask cluster."""
+
+import errno
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from itertools import islice
+from multiprocessing.connection import wait
+from typing import Any
+
+from ._notices import warn
+
+_TASKS_AHEAD = 512
+_CONNECT_TIMEOUT_S = 10
+
+
+class WorkerDied:
+    """Stands for the result of a task that ends every process which runs it."""
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0))
+
+
+def map_in_order(
+    function: Callable[[Any], Any], tasks: Iterable[Any], jobs: int, scheduler: str | None = None
+) -> Generator[Any, None, None]:
+    """The results, in the order of the tasks. A task whose worker is lost runs again."""
+    if scheduler:
+        return _map_on_cluster(function, iter(tasks), scheduler)
+    return _map_here(function, iter(tasks), jobs)
+
+
+def _map_here(
+    function: Callable[[Any], Any], tasks: Iterator[Any], jobs: int
+) -> Generator[Any, None, None]:
+    waiting = deque(islice(tasks, _TASKS_AHEAD))
+    while waiting:
+        try:
+            with _pool(min(jobs, len(waiting))) as pool:
+                futures: deque[Future[Any]] = deque(pool.submit(function, t) for t in waiting)
+                while futures:
+                    yield futures.popleft().result()
+                    waiting.popleft()
+                    for task in islice(tasks, 1):
+                        waiting.append(task)
+                        futures.append(pool.submit(function, task))
+        except BrokenProcessPool:
+            # Any running task may be to blame, so the oldest gets a try on its own.
+            yield _run_alone(function, waiting.popleft())
+            waiting.extend(islice(tasks, 1))
+
+
+def _run_alone(function: Callable[[Any], Any], task: Any) -> Any:
+    try:
+        with _pool(1) as pool:
+            return pool.submit(function, task).result()
+    except BrokenProcessPool:
+        return WorkerDied()
+
+
+@contextmanager
+def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
+    """Its workers end at once when it is left, or when this process is killed."""
+    listening_end, held_end = multiprocessing.Pipe(duplex=False)
+
+    def exit_when_released() -> None:
+        wait([listening_end])
+        os._exit(1)
+
+    def start_worker() -> None:
+        held_end.close()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        threading.Thread(target=exit_when_released, daemon=True).start()
+
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), start_worker)
+    try:
+        yield pool
+    finally:
+        held_end.close()
+        pool.shutdown()
+        listening_end.close()
+
+
+def _map_on_cluster(
+    function: Callable[[Any], Any], tasks: Iterator[Any], scheduler: str
+) -> Generator[Any, None, None]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        reason = "a scheduler needs Dask distributed: install python3-distributed"
+        raise OSError(errno.ENOPKG, reason, scheduler) from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except OSError:
+        raise OSError(errno.ECONNREFUSED, "no Dask scheduler answers there", scheduler) from None
+
+    with client:
+        if not client.nthreads():
+            warn("it has no worker yet; waiting for one")
+        submitted = (client.submit(function, task, pure=False) for task in tasks)
+        futures = deque(islice(submitted, _TASKS_AHEAD))
+        while futures:
+            try:
+                result = futures.popleft().result()
+                futures.extend(islice(submitted, 1))
+            except KilledWorker:
+                result = WorkerDied()
+                futures.extend(islice(submitted, 1))
+            except Exception as error:
+                raise OSError(errno.EIO, f"the cluster failed: {error!r}", scheduler) from error
+            yield result

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes what an analysis found into the recording's SigMF metadata."""
+
+import errno
+import os
+from collections.abc import Iterable
+from copy import deepcopy
+from pathlib import Path
+
+from ..recordings.recording import Recording, RecordingError
+from ..recordings.sigmf_metadata import (
+    Metadata,
+    count_in,
+    load_metadata,
+    objects_in,
+    save_metadata,
+)
+from .report import Report, Signal
+
+_GENERATOR = "cthocs"
+_OWN_KEYS = {
+    f"core:{name}"
+    for name in (
+        *("sample_start", "sample_count", "freq_lower_edge", "freq_upper_edge"),
+        *("label", "comment", "generator"),
+    )
+}
+
+
+def annotation_path(recording: Recording) -> Path:
+    """Raises unless `annotate` has a place to write, so that it can be asked beforehand."""
+    path = recording.origin.metadata_path
+    if path is None:
+        raise RecordingError("only an unpacked SigMF, raw, .tim or plain WAV file can be annotated")
+    if recording.swap_iq:
+        raise RecordingError("annotations with I and Q swapped would not fit the stored samples")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, f"{path.name} is read-only", str(path))
+    return path
+
+
+def annotate(recording: Recording, reports: Report | Iterable[Report]) -> Path:
+    """Adds an annotation for each signal, in place of this module's earlier ones there.
+
+    A file that is not SigMF gets a metadata file beside it. Returns the metadata's path.
+    """
+    path = annotation_path(recording)
+    reports = [reports] if isinstance(reports, Report) else list(reports)
+    metadata = load_metadata(path) if path.exists() else _new_metadata(recording)
+    if path not in recording.origin.files:
+        _check_describes(metadata, recording, path)
+
+    generator = f"{_GENERATOR}, channel {recording.channel}" if recording.channel else _GENERATOR
+    spans = [_stored_span(recording, report.start_s, report.duration_s) for report in reports]
+    added = [_annotation(recording, s, generator) for report in reports for s in report.signals]
+    kept = []
+    for old in objects_in(metadata, "annotations"):
+        start = count_in(old, "core:sample_start")
+        if old.get("core:generator") != generator or not any(start in span for span in spans):
+            kept.append(old)
+        elif twin := next((new for new in added if new["core:sample_start"] == start), None):
+            twin.update({key: value for key, value in old.items() if key not in _OWN_KEYS})
+    metadata["annotations"] = sorted(kept + added, key=lambda a: count_in(a, "core:sample_start"))
+    save_metadata(path, metadata)
+    return path
+
+
+def _new_metadata(recording: Recording) -> Metadata:
+    metadata = deepcopy(recording.origin.metadata)
+    if (frequency_hz := recording.captures[0].frequency_hz) is not None:
+        metadata["captures"][0]["core:frequency"] = frequency_hz
+    return metadata
+
+
+def _check_describes(metadata: Metadata, recording: Recording, path: Path) -> None:
+    for key in ("core:dataset", "core:datatype", "core:sample_rate"):
+        if metadata["global"].get(key) != recording.origin.metadata["global"][key]:
+            raise RecordingError(f"{path.name} exists and gives another {key}")
+
+
+def _stored_span(recording: Recording, start_s: float, duration_s: float) -> range:
+    samples = (
+        round(time_s * recording.sample_rate_hz) for time_s in (start_s, start_s + duration_s)
+    )
+    return range(*(recording.origin.first_index + recording.stored_index(s) for s in samples))
+
+
+def _annotation(recording: Recording, signal: Signal, generator: str) -> Metadata:
+    span = _stored_span(recording, signal.start_s, signal.duration_s)
+    facts = {
+        "{:.7g} Bd": signal.symbol_rate_hz,
+        "carrier {:.7g} Hz": signal.carrier_hz,
+        "SNR {:.1f} dB": signal.snr_db,
+        "confidence {:.2f}": signal.confidence,
+    }
+    annotation = {
+        "core:sample_start": span.start,
+        "core:sample_count": len(span),
+        "core:label": signal.modulation,
+        "core:comment": ", ".join(form.format(v) for form, v in facts.items() if v is not None),
+        "core:generator": generator,
+    }
+    if signal.carrier_hz is not None and signal.symbol_rate_hz is not None:
+        carrier_hz = (signal.center_frequency_hz or 0.0) + signal.carrier_hz
+        annotation["core:freq_lower_edge"] = carrier_hz - signal.symbol_rate_hz / 2
+        annotation["core:freq_upper_edge"] = carrier_hz + signal.symbol_rate_hz / 2
+    return annotation

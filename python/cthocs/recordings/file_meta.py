@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The files of GNU Radio's File Meta Sink, with their headers inline or in a .hdr file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pmt
+
+from .._notices import warn
+from .options import ReadOptions
+from .raw import join_runs
+from .recording import Capture, Origin, Recording, RecordingError, UniformRecording
+from .sample_types import SampleType
+from .stored_bytes import StoredBytes, parsing
+
+_HEADER_BYTES = 149
+_PARTS = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}
+_PMT_OPENINGS = (b"\x07\x07\x02", b"\x09\x07\x02")
+
+
+@dataclass(frozen=True)
+class _Segment:
+    data: StoredBytes
+    sample_type: SampleType
+    rate_hz: float
+    frequency_hz: float | None
+    time_s: tuple[int, float]
+
+    def __len__(self) -> int:
+        return self.data.size // self.sample_type.size_bytes
+
+    def is_continued_by(self, later: "_Segment") -> bool:
+        elapsed_s = (later.time_s[0] - self.time_s[0]) + (later.time_s[1] - self.time_s[1])
+        is_on_time = abs(elapsed_s * self.rate_hz - len(self)) < 0.5
+        return is_on_time and later.frequency_hz == self.frequency_hz
+
+
+def is_header(head: bytes) -> bool:
+    return head.startswith(_PMT_OPENINGS) and b"rx_rate" in head[:_HEADER_BYTES]
+
+
+def detached_header(path: Path) -> Path | None:
+    header = path.with_name(f"{path.name}.hdr")
+    is_there = header.is_file() and is_header(StoredBytes.open(header).read(0, _HEADER_BYTES))
+    return header if is_there else None
+
+
+def open_file_meta(path: Path, options: ReadOptions) -> Recording:
+    options.channel_of(1)
+    header = detached_header(path)
+    with parsing("a GNU Radio metadata file"):
+        found = _segments(StoredBytes.open(path), StoredBytes.open(header) if header else None)
+        segments = [segment for segment in found if len(segment)]
+    if not segments:
+        raise RecordingError("it holds no whole sample")
+
+    first = segments[0]
+    captures = [Capture(range(len(first)), first.frequency_hz)]
+    for earlier, segment in pairwise(segments):
+        start = captures[-1].samples.stop
+        if (segment.rate_hz, segment.sample_type) != (first.rate_hz, first.sample_type):
+            warn(f"its sample rate changes at sample {start}; reading only up to there")
+            break
+        if earlier.is_continued_by(segment):
+            joined = range(captures[-1].samples.start, start + len(segment))
+            captures[-1] = replace(captures[-1], samples=joined)
+        else:
+            captures.append(Capture(range(start, start + len(segment)), segment.frequency_hz))
+
+    _, read_items = join_runs([segment.data for segment in segments], first.sample_type)
+    rate_hz = options.rate_hz(first.rate_hz)
+    recording = UniformRecording(rate_hz, first.sample_type, captures, read_items)
+    recording.origin = Origin((path, header) if header else (path,))
+    return recording
+
+
+def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segment]:
+    headers = detached or data
+    header_at = data_at = 0
+    while is_header(head := headers.read(header_at, _HEADER_BYTES)) and len(head) == _HEADER_BYTES:
+        header = pmt.deserialize_str(head)
+        size, header_size = (pmt.to_uint64(_field(header, key)) for key in ("bytes", "strt"))
+        if not _HEADER_BYTES <= header_size <= headers.size - header_at:
+            break
+        extras = headers.read(header_at + _HEADER_BYTES, header_size - _HEADER_BYTES)
+        frequency = _field(pmt.deserialize_str(extras), "rx_freq") if extras else pmt.PMT_NIL
+        header_at += header_size
+        data_at = data_at if detached else header_at
+        # The sink fills in a segment's size as it closes it, which a killed one never did.
+        is_last = not is_header(headers.read(header_at, _HEADER_BYTES))
+        run = data.part(data_at, None if size == 0 and is_last else size)
+        time = _field(header, "rx_time")
+        yield _Segment(
+            run,
+            _sample_type(header),
+            pmt.to_double(_field(header, "rx_rate")),
+            pmt.to_double(frequency) if pmt.is_number(frequency) else None,
+            (pmt.to_uint64(pmt.tuple_ref(time, 0)), pmt.to_double(pmt.tuple_ref(time, 1))),
+        )
+        data_at += run.size
+        header_at = header_at if detached else data_at
+        if run.size < size:
+            warn("it is cut off; reading the samples that it holds")
+    if data_at < data.size:
+        warn(f"no header describes its last {data.size - data_at} bytes; left out")
+
+
+def _field(dictionary: Any, key: str) -> Any:
+    return pmt.dict_ref(dictionary, pmt.intern(key), pmt.PMT_NIL)
+
+
+def _sample_type(header: Any) -> SampleType:
+    code, is_complex = pmt.to_long(_field(header, "type")), pmt.to_bool(_field(header, "cplx"))
+    if code not in _PARTS:
+        raise RecordingError("its samples are 64-bit integers, which are not read")
+    return SampleType.of(_PARTS[code], not is_complex)

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads and writes SigMF metadata, keeping all that it holds."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from .._notices import warn
+from .atomic_file import replacing
+from .recording import Origin, Recording, RecordingError
+from .text import unicode_encoding
+
+Metadata = dict[str, Any]
+
+META_SUFFIX, DATA_SUFFIX = ".sigmf-meta", ".sigmf-data"
+SPECIFICATION = "1.2.0"
+MAX_METADATA_BYTES = 2**28
+
+
+def sigmf_package() -> Any:
+    """Imported on first use: it is slow to load, and no distribution packages it."""
+    try:
+        import sigmf
+    except ImportError as error:
+        raise RecordingError(
+            f"SigMF needs the Python package {error.name}: see Install in the README"
+        ) from None
+    return sigmf
+
+
+def load_metadata(path: Path) -> Metadata:
+    with path.open("rb") as file:
+        return parse_metadata(file.read(MAX_METADATA_BYTES + 1))
+
+
+def parse_metadata(stored: bytes) -> Metadata:
+    if len(stored) > MAX_METADATA_BYTES:
+        raise RecordingError(f"its metadata is over the limit of {MAX_METADATA_BYTES >> 20} MB")
+    try:
+        text = stored.decode(unicode_encoding(stored[:256]))
+    except UnicodeDecodeError:
+        warn("its metadata is not Unicode; reading it as Latin-1 with Windows' additions")
+        text = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in stored)
+    try:
+        metadata = json.loads(text.strip("\0\x1a"), strict=False)
+    except (ValueError, RecursionError) as error:
+        raise RecordingError(f"its metadata is not JSON: {error}") from None
+    if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
+        raise RecordingError('its metadata has no "global" object')
+    return metadata
+
+
+def save_metadata(path: Path, metadata: Metadata) -> None:
+    text = json.dumps(metadata, indent=4, ensure_ascii=False) + "\n"
+    with replacing(path) as file:
+        # A lone surrogate comes out as the JSON escape that it came in as.
+        file.write(text.encode(errors="backslashreplace"))
+
+
+def objects_in(metadata: Metadata, key: str) -> list[Metadata]:
+    """The array `key`, which some writers leave out or give as its only object."""
+    found = metadata.get(key) or []
+    found = [found] if isinstance(found, dict) else found
+    if not isinstance(found, list) or not all(isinstance(entry, dict) for entry in found):
+        raise RecordingError(f"its {key} must be an array of objects")
+    return found
+
+
+def number_in(fields: Metadata, key: str) -> float | None:
+    """Some writers put numbers in quotes."""
+    if (value := fields.get(key)) is None:
+        return None
+    try:
+        if not isinstance(value, bool) and math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise RecordingError(f"its {key} must be a number, not {value!r}")
+
+
+def count_in(fields: Metadata, key: str, default: int = 0) -> int:
+    if (number := number_in(fields, key)) is None:
+        return default
+    if number < 0 or number % 1:
+        raise RecordingError(f"its {key} must be a whole number, not {fields[key]!r}")
+    value = fields[key]
+    return int(value) if isinstance(value, int) or str(value).isdecimal() else int(number)
+
+
+def sidecar_origin(
+    path: Path,
+    recording: Recording,
+    header_bytes: int = 0,
+    trailing_bytes: int = 0,
+    channels: int = 1,
+) -> Origin:
+    """For a file of another format that SigMF can describe, as a non-conforming dataset."""
+    metadata = {
+        "global": {
+            "core:version": SPECIFICATION,
+            "core:datatype": recording.sample_type.sigmf_name,
+            "core:sample_rate": recording.sample_rate_hz,
+            "core:num_channels": channels,
+            "core:dataset": path.name,
+            "core:trailing_bytes": trailing_bytes,
+        },
+        "captures": [{"core:sample_start": 0, "core:header_bytes": header_bytes}],
+        "annotations": [],
+    }
+    return Origin((path,), path.with_name(path.name + META_SUFFIX), metadata)

@@ -1,0 +1,195 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SigMF recordings: a pair of files, or an archive of them.
+
+The sigmf package interprets names and datatypes. Its own reader is not used: that refuses any
+schema slip, unpacks archives into memory, and maps whole files.
+"""
+
+import re
+import tarfile
+import zipfile
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .._notices import warn
+from .compressed import EXTENSION, CompressedRecording
+from .options import ReadOptions
+from .raw import join_runs
+from .recording import Capture, Origin, Recording, RecordingError, UniformRecording
+from .sample_types import SampleType
+from .sigmf_metadata import (
+    DATA_SUFFIX,
+    MAX_METADATA_BYTES,
+    META_SUFFIX,
+    Metadata,
+    count_in,
+    load_metadata,
+    number_in,
+    objects_in,
+    parse_metadata,
+    sigmf_package,
+)
+from .stored_bytes import StoredBytes, parsing
+
+ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_DATATYPE = re.compile(r"[cr](f32|f64|[iu](8|16|32))(_le|_be)?")
+
+
+def find_pair(path: Path) -> Path | None:
+    """The metadata file that `path` names: itself, its dataset or their stem."""
+    is_member = path.suffix.lower() in (META_SUFFIX, DATA_SUFFIX)
+    if is_member:
+        return _sibling(path, META_SUFFIX)
+    stem = path.with_suffix("") if path.suffix == ".sigmf" else path
+    metadata_path = Path(f"{stem}{META_SUFFIX}")
+    return metadata_path if not path.exists() and metadata_path.is_file() else None
+
+
+def dataset_path(metadata_path: Path, metadata: Metadata) -> Path:
+    """A dataset that was named elsewhere must lie beside its metadata."""
+    conforming = _sibling(metadata_path, DATA_SUFFIX)
+    name = re.split(r"[/\\]", str(metadata["global"].get("core:dataset") or ""))[-1]
+    named = metadata_path.parent / name
+    return named if name and (named.is_file() or not conforming.exists()) else conforming
+
+
+def open_pair(metadata_path: Path, options: ReadOptions) -> Recording:
+    if not metadata_path.exists() and _sibling(metadata_path, DATA_SUFFIX).exists():
+        raise RecordingError(f"{metadata_path.name} is missing: give --format and --rate")
+    metadata = load_metadata(metadata_path)
+    data_path = dataset_path(metadata_path, metadata)
+    if not data_path.is_file():
+        raise RecordingError(f"its samples are missing: there is no {data_path.name}")
+    recording = _open(metadata, StoredBytes.open(data_path), options)
+    files = (metadata_path, data_path)
+    recording.origin = replace(recording.origin, files=files, metadata_path=metadata_path)
+    return recording
+
+
+def open_archive(path: Path, options: ReadOptions) -> Recording:
+    with ExitStack() as stack, parsing("a SigMF archive"):
+        members: dict[str, Any]
+        if path.name.lower().endswith(".zip"):
+            zipped = stack.enter_context(zipfile.ZipFile(path))
+            members, extract = {name: name for name in zipped.namelist()}, zipped.open
+        else:
+            tar = stack.enter_context(tarfile.open(path))
+            members, extract = {m.name: m for m in tar if m.isfile()}, tar.extractfile  # type: ignore[assignment]
+
+        meta = _choose_member(list(members), options.variable)
+        metadata = parse_metadata(extract(members[meta]).read(MAX_METADATA_BYTES + 1))
+        names = [meta.removesuffix(META_SUFFIX) + DATA_SUFFIX]
+        names.append(
+            f"{meta.removesuffix(PurePosixPath(meta).name)}{metadata['global'].get('core:dataset')}"
+        )
+        if (member := next((members[name] for name in names if name in members), None)) is None:
+            raise RecordingError(f"its samples are missing: there is no {names[0]}")
+        data = StoredBytes.open(path)
+        is_plain_tar = isinstance(member, tarfile.TarInfo) and data.read(257, 5) == b"ustar"
+        if is_plain_tar and not member.issparse():
+            data = data.part(member.offset_data, member.size)
+        else:
+            data = StoredBytes.unpack(extract(member))
+    return _open(metadata, data, options)
+
+
+def _choose_member(names: list[str], wanted: str | None) -> str:
+    stems = {
+        PurePosixPath(name).stem: name
+        for name in names
+        if name.endswith(META_SUFFIX) and not PurePosixPath(name).name.startswith("._")
+    }
+    if not stems:
+        raise RecordingError(f"the archive holds no {META_SUFFIX} file")
+    if wanted in stems or (wanted is None and len(stems) == 1):
+        return stems[wanted or next(iter(stems))]
+    raise RecordingError(f"give --variable, one of its recordings {', '.join(stems)}")
+
+
+def _sibling(path: Path, suffix: str) -> Path:
+    if path.suffix.lower() == suffix:
+        return path
+    usual, shouted = path.with_suffix(suffix), path.with_suffix(suffix.upper())
+    return shouted if shouted.exists() and not usual.exists() else usual
+
+
+def _open(metadata: Metadata, data: StoredBytes, options: ReadOptions) -> Recording:
+    fields = metadata["global"]
+    sample_type = _sample_type(fields.get("core:datatype"))
+    if any(key.startswith(f"{EXTENSION}:") for key in fields):
+        recording: Recording = CompressedRecording(metadata, data, sample_type, options)
+        recording.origin = Origin(metadata=metadata)
+        return recording
+    extensions = fields.get("core:extensions")
+    for extension in extensions if isinstance(extensions, list) else []:
+        if isinstance(extension, dict) and extension.get("optional") is False:
+            warn(f"it requires the extension {extension.get('name')!r}, which is not read")
+
+    segments = objects_in(metadata, "captures") or [{}]
+    segments = sorted(segments, key=lambda segment: count_in(segment, "core:sample_start"))
+    starts = [count_in(segment, "core:sample_start") for segment in segments]
+    # Indices should count from core:offset, but many writers count from zero.
+    offset = count_in(fields, "core:offset")
+    first_index = offset if starts[0] >= offset else 0
+    starts = [0, *(start - first_index for start in starts[1:])]
+
+    channels = max(1, count_in(fields, "core:num_channels"))
+    samples = data.part(0, max(0, data.size - count_in(fields, "core:trailing_bytes")))
+    runs = _runs(samples, segments, starts, channels * sample_type.size_bytes)
+    length, read_items = join_runs(runs, sample_type, channels, options.channel_of(channels))
+    if starts[-1] > length:
+        warn(f"its samples end at {length}, before its last capture starts")
+    rate_hz = options.sample_rate_hz or options.rate_hz(number_in(fields, "core:sample_rate"))
+    captures = _captures(segments, [min(start, length) for start in (*starts, length)])
+    recording = UniformRecording(rate_hz, sample_type, captures, read_items)
+    recording.origin = Origin(metadata=metadata, first_index=first_index)
+    return recording
+
+
+def _sample_type(datatype: object) -> SampleType:
+    name = str(datatype).strip().lower()
+    if not _DATATYPE.fullmatch(name):
+        raise RecordingError(f"its core:datatype {datatype!r} is none of SigMF's, such as cf32_le")
+    if "_" not in name and not name.endswith("8"):
+        warn(f"its core:datatype {name} names no byte order; reading it as little-endian")
+        name += "_le"
+    info = sigmf_package().sigmffile.dtype_info(name)
+    return SampleType(info["component_dtype"], not info["is_complex"])
+
+
+def _runs(
+    data: StoredBytes, segments: list[Metadata], starts: list[int], frame_bytes: int
+) -> list[StoredBytes]:
+    runs, offset = [], 0
+    for segment, (start, stop) in zip(segments, pairwise([*starts, 2**62]), strict=True):
+        offset += count_in(segment, "core:header_bytes")
+        runs.append(data.part(offset, (stop - start) * frame_bytes))
+        offset += runs[-1].size
+    return runs
+
+
+def _captures(segments: list[Metadata], edges: list[int]) -> list[Capture]:
+    """A segment that says nothing new only continues the one before."""
+    captures: list[Capture] = []
+    for segment, (start, stop) in zip(segments, pairwise(edges), strict=True):
+        capture = Capture.from_segment(
+            segment, range(start, stop), number_in(segment, "core:frequency")
+        )
+        if captures and _continues(captures[-1], capture):
+            captures[-1] = replace(captures[-1], samples=range(captures[-1].samples.start, stop))
+        else:
+            captures.append(capture)
+    return captures
+
+
+def _continues(earlier: Capture, later: Capture) -> bool:
+    def skipped(capture: Capture) -> int:
+        start = capture.samples.start
+        return count_in(capture.fields, "core:global_index", start) - start
+
+    says_no_more = later.fields.keys() <= {"core:global_index"}
+    is_same_tuning = later.frequency_hz == earlier.frequency_hz
+    return says_no_more and is_same_tuning and skipped(later) == skipped(earlier)

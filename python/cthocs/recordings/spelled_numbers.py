@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Numbers as people and programs spell them in text."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+
+from .recording import RecordingError
+
+_MISSING = ("", "na", "n/a", "#n/a", "null", "none")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*")
+_TIDYING = str.maketrans({"\u2212": "-", "(": None, ")": None})
+
+
+def is_number(cell: str) -> bool:
+    for mark in ".,":
+        try:
+            parse_value(cell, mark)
+        except ValueError:
+            continue
+        return cell.lower() not in _MISSING
+    return False
+
+
+def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
+    """The mark that these values use. 1,234 alone does not tell."""
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    if clear := next((cell for cell in marked if not _GROUPED.fullmatch(cell)), None):
+        return "," if clear.rfind(",") > clear.rfind(".") else "."
+    if marked and ("," in marked[0] or delimiter == ";"):
+        raise RecordingError(
+            f"{marked[0]} may be a fraction or thousands: save it without thousands separators"
+        )
+    return "."
+
+
+def parse_value(cell: str, mark: str) -> complex:
+    """A real or complex number; NaN for a missing one."""
+    if cell.lower() in _MISSING:
+        return complex(math.nan)
+    text = re.sub(r"\s*([+-])\s*", r"\1", _plain(cell, mark)).replace("+-", "-")
+    try:
+        if text.lower() in ("i", "j"):
+            raise ValueError
+        return complex(re.sub(r"(?<=[\d.])[iI]$", "j", text))
+    except ValueError:
+        raise ValueError(f"{cell!r} is not a number") from None
+
+
+def parse_index(cell: str, mark: str) -> int:
+    """Exact, however large. NumPy writes the index of a complex row as complex too."""
+    try:
+        index = Decimal(re.sub(r"\+0[.0]*(e\+00)?j$", "", _plain(cell, mark)))
+        if 0 <= index < 2**62 and index % 1 == 0:
+            return int(index)
+    except InvalidOperation:
+        pass
+    raise ValueError(f"an index counts samples from 0 up, and cannot be {cell!r}")
+
+
+def _plain(cell: str, mark: str) -> str:
+    """With a decimal point, and no thousands separators. Another mark spoils the number."""
+    whole, has_mark, rest = cell.translate(_TIDYING).strip().partition(mark)
+    if grouped := _GROUPED.fullmatch(whole):
+        whole = whole.replace(grouped[1], "")
+    text = whole + has_mark + rest
+    return text if mark == "." else text.replace(".", "?").replace(",", ".")

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bytes on disk, read in place and never mapped, so that memory use stays flat."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .recording import RecordingError
+
+
+class _Descriptor:
+    def __init__(self, number: int) -> None:
+        self.number = number
+        weakref.finalize(self, os.close, number)
+
+
+class StoredBytes:
+    """A run of bytes in an open file."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        file.flush()
+        self._descriptor = _Descriptor(os.dup(file.fileno()))
+        self._start, self.size = 0, os.fstat(file.fileno()).st_size
+
+    @classmethod
+    def open(cls, path: Path) -> "StoredBytes":
+        with path.open("rb") as file:
+            return cls(file)
+
+    @classmethod
+    def unpack(cls, stream: IO[bytes]) -> "StoredBytes":
+        """A copy in a temporary file, which goes when this does."""
+        with tempfile.TemporaryFile() as file:
+            shutil.copyfileobj(stream, file)
+            return cls(file)
+
+    def part(self, offset: int, size: int | None = None) -> "StoredBytes":
+        part, left = copy(self), max(0, self.size - offset)
+        part._start, part.size = self._start + offset, left if size is None else min(size, left)
+        return part
+
+    def read(self, offset: int, count: int) -> bytes:
+        """Fewer than `count` at the end."""
+        chunks, stop = [], min(offset + count, self.size)
+        while offset < stop:
+            if not (
+                chunk := os.pread(self._descriptor.number, stop - offset, self._start + offset)
+            ):
+                raise RecordingError("it shrank while it was read")
+            chunks.append(chunk)
+            offset += len(chunk)
+        return b"".join(chunks)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of numbers, stored row by row or, if `planar`, column by column."""
+
+    data: StoredBytes
+    item: np.dtype
+    width: int = 1
+    planar: bool = False
+
+    def __len__(self) -> int:
+        return self.data.size // (self.width * self.item.itemsize)
+
+    def read(self, start: int, count: int) -> NDArray[Any]:
+        if not self.planar:
+            return self._numbers(start * self.width, count * self.width).reshape(-1, self.width)
+        starts = start + len(self) * np.arange(self.width)
+        return np.stack([self._numbers(int(first), count) for first in starts], axis=1)
+
+    def _numbers(self, first: int, count: int) -> NDArray[Any]:
+        size = self.item.itemsize
+        return np.frombuffer(self.data.read(first * size, count * size), self.item)
+
+
+@contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """Turns whatever a library raises on a damaged file into one plain error."""
+    try:
+        yield
+    except (RecordingError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno:
+            raise
+        reason = " ".join(str(error).split())[:120]
+        raise RecordingError(f"it is cut or damaged, or not {what} ({reason})") from error

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds a WAV file's samples, whatever length its header claims."""
+
+import re
+import struct
+
+from .._notices import warn
+from .stored_bytes import StoredBytes
+
+_CHUNK_NAME = re.compile(rb"[A-Za-z][A-Za-z0-9_ ]{3}")
+_MAX_CHUNKS = 1000
+_MAX_PADDING_BYTES = 128
+
+
+def locate_samples(file: StoredBytes) -> tuple[int, int] | None:
+    """The offset and size in bytes, or None if this is no WAV file."""
+    head = file.read(0, 12)
+    if head[:4] not in (b"RIFF", b"RF64") or head[8:] != b"WAVE":
+        return None
+    offset, long_size = 12, None
+    for _ in range(_MAX_CHUNKS):
+        if offset + 8 > file.size:
+            break
+        name, size = struct.unpack("<4sI", file.read(offset, 8))
+        offset += 8
+        if name == b"ds64":
+            long_size = int.from_bytes(file.read(offset + 8, 8), "little")
+        elif name == b"data":
+            return offset, _true_size(file.part(offset), size if long_size is None else long_size)
+        offset += size + size % 2
+    return None
+
+
+def _true_size(rest: StoredBytes, claimed: int) -> int:
+    # A 32-bit length wraps round every 4 GB.
+    for size in range(claimed, rest.size + 1, 2**32):
+        if _holds_no_samples(rest.part(size + size % 2)):
+            return size
+    warn(f"its header claims {claimed} bytes of samples; reading the {rest.size} that it holds")
+    return rest.size
+
+
+def _holds_no_samples(tail: StoredBytes) -> bool:
+    head = tail.read(0, 8)
+    if tail.size <= _MAX_PADDING_BYTES or head.startswith(b"ID3"):
+        return True
+    return bool(_CHUNK_NAME.match(head)) and int.from_bytes(head[4:], "little") <= tail.size - 8
