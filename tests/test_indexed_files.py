@@ -59,6 +59,7 @@ def test_csv_from_numpy_with_complex_indices(tmp_path):
         ("index,re,im\n0,oops\n" + PLAIN[9:], "line 2: 'oops'"),
         ("0.001,0.5\n0.002,0.25\n", "line 1: an index"),
         ("index,re,im\n1,0,5,0,25\n", "line 2: there are 5 cells"),
+        (PLAIN + "13000,(1.5),1\n", "line 5: '.1.5.'"),
         ("1,0,5,0,25\n", "5 columns"),
         ("0;0,5\n1;0.5\n", "line 2: '0.5'"),
         ("0;1,234\n1;12\n", "fraction or thousands"),

@@ -2,7 +2,7 @@
 """The way of a sample: recording, front end, sampler, identification, report."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,14 @@ def analyze_windows(recording: Recording, span: range, known: AnalysisOptions) -
             start_s, duration_s = window.start / rate_hz, len(window) / rate_hz
             signals = []
             if found := _identify_at_unit_power(kept, recording, len(window), known):
-                signals.append(Signal(*astuple(found), start_s, duration_s, capture.frequency_hz))
+                signals.append(
+                    Signal(
+                        **asdict(found),
+                        start_s=start_s,
+                        duration_s=duration_s,
+                        center_frequency_hz=capture.frequency_hz,
+                    )
+                )
             yield Report(rate_hz, gamma, start_s, duration_s, len(kept), signals)
 
 

@@ -10,7 +10,7 @@ from .recording import RecordingError
 
 _MISSING = ("", "na", "n/a", "#n/a", "null", "none")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*")
-_TIDYING = str.maketrans({"\u2212": "-", "(": None, ")": None})
+_BRACKETED_COMPLEX = re.compile(r"^\((.*[ij])\)$")
 
 
 def is_number(cell: str) -> bool:
@@ -41,7 +41,7 @@ def parse_value(cell: str, mark: str) -> complex:
         return complex(math.nan)
     text = re.sub(r"\s*([+-])\s*", r"\1", _plain(cell, mark)).replace("+-", "-")
     try:
-        if text.lower() in ("i", "j"):
+        if text.lower() in ("i", "j") or "(" in text:
             raise ValueError
         return complex(re.sub(r"(?<=[\d.])[iI]$", "j", text))
     except ValueError:
@@ -61,7 +61,9 @@ def parse_index(cell: str, mark: str) -> int:
 
 def _plain(cell: str, mark: str) -> str:
     """With a decimal point, and no thousands separators. Another mark spoils the number."""
-    whole, has_mark, rest = cell.translate(_TIDYING).strip().partition(mark)
+    # Python brackets a complex number. Around a real one, brackets may mean a minus.
+    cell = _BRACKETED_COMPLEX.sub(r"\1", cell.replace("\u2212", "-"))
+    whole, has_mark, rest = cell.strip().partition(mark)
     if grouped := _GROUPED.fullmatch(whole):
         whole = whole.replace(grouped[1], "")
     text = whole + has_mark + rest
