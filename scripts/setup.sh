@@ -9,7 +9,7 @@ packages=(gnuradio gnuradio-dev cmake ninja-build g++ pkg-config libhwy-dev libf
     libspdlog-dev pybind11-dev python3-dev python3-scipy python3-soundfile
     python3-matplotlib python3-rich python3-h5py python3-jsonschema python3-pip)
 # No distribution packages this one. It goes beside the module, and replaces nothing.
-sigmf_release=sigmf==1.14.0
+sigmf_version=1.14.0
 
 say() { printf 'gr-cthocs: %s\n' "$*" >&2; }
 fail() { say "$@"; exit 1; }
@@ -55,14 +55,14 @@ find_python() {
 }
 
 install_sigmf() {
-    local folder=$build/$sigmf_release
+    local folder=$build/sigmf-$sigmf_version
     if [[ ! -d $folder/sigmf ]]; then
-        say "installing $sigmf_release with pip, in $build"
+        say "installing sigmf $sigmf_version with pip, in $build"
         find_python
-        (quietly "$python" -m pip install --no-deps --upgrade --target "$folder" "$sigmf_release") ||
-            { say "SigMF files cannot be used; delete $build/built to try again"; return; }
+        (quietly "$python" -m pip install --no-deps --upgrade --target "$folder" \
+            "sigmf==$sigmf_version") || return
     fi
-    cp -r "$folder"/sigmf* "$prefix/python"
+    [[ -d $prefix/python/sigmf ]] || cp -r "$folder"/sigmf* "$prefix/python"
 }
 
 is_built() {
@@ -91,7 +91,7 @@ build_and_install() {
     quietly cmake --build "$build" --parallel "$(nproc)"
     rm -rf "$prefix"
     quietly cmake --install "$build"
-    install_sigmf
+    install_sigmf || say "all but SigMF files will work; scripts/test tries the install again"
     mv "$build/started" "$build/built"
 }
 
