@@ -79,6 +79,34 @@ def test_mat_variables(tmp_path):
     np.testing.assert_array_equal(read_all(recording), X)
 
 
+def test_i_and_q_as_two_variables(tmp_path):
+    savemat(tmp_path / "a.mat", {"I": X.real, "Q": X.imag})
+    np.testing.assert_array_equal(read_all(cthocs.open_recording(tmp_path / "a.mat", 1)), X)
+
+
+def test_scalars_beside_an_array(tmp_path):
+    np.savez(tmp_path / "a.npz", x=X, fs=48e3, fc=1e8, gain=3, n=1000)
+    recording = cthocs.open_recording(tmp_path / "a.npz")
+    assert (recording.sample_rate_hz, recording.captures[0].frequency_hz) == (48e3, 1e8)
+
+
+def test_indices_are_not_taken_for_samples(tmp_path):
+    np.save(tmp_path / "a.npy", np.c_[3 * np.arange(1000), X.real])
+    savemat(tmp_path / "a.mat", {"indices": 3 * np.arange(1000), "values": X})
+    for name in ("a.npy", "a.mat"):
+        with pytest.raises(cthocs.RecordingError, match="or CSV"):
+            cthocs.open_recording(tmp_path / name, 1, variable="values")
+
+
+def test_file_meta_of_vectors_by_its_header(tmp_path):
+    layout = blocks.GR_FILE_FLOAT, True, 10**6, pmt.make_dict(), True
+    sink = blocks.file_meta_sink(16, str(tmp_path / "a.dat"), 1, 1, *layout)
+    run(blocks.vector_source_c(X, False, 2), sink)
+    sink.close()
+    recording = cthocs.open_recording(tmp_path / "a.dat.hdr", channel=1)
+    np.testing.assert_array_equal(read_all(recording), X[1::2])
+
+
 def test_mat_version_7_3(tmp_path):
     with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
         file["iq"] = X.astype(complex).view([("real", "<f8"), ("imag", "<f8")])[None]

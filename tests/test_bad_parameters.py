@@ -102,7 +102,6 @@ def test_estimator_options(make, orders, options, name):
         (lambda: cthocs.cyclic_cumulants(X, 4, 0, window_length=10), "window_length"),
         (lambda: cthocs.analyze(X), "sample_rate_hz"),
         (lambda: cthocs.analyze(X, 1, front_end="on"), "front_end"),
-        (lambda: cthocs.analyze(X.real, 1, front_end="off"), "front end"),
     ],
 )
 def test_other_parameters(call, name):

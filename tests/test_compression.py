@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
+import os
 import resource
 import shutil
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -133,6 +135,9 @@ def test_it_never_overwrites_its_input_or_samples_twice(cli):
     shutil.copy("a.cf32", "c.sigmf-data")
     outcome = cli("compress c.sigmf-data c --format cf32 --rate 1 --force")
     assert (outcome.status, Path("c.sigmf-data").read_bytes()) == (1, X.tobytes())
+    line = "cthocs compress - c --format cf32 --rate 1 --gamma 0.5 --force < c.sigmf-data"
+    assert subprocess.run(line, shell=True).returncode == 1
+    assert Path("c.sigmf-data").read_bytes() == X.tobytes()
 
 
 def assert_opens_as_a_start_of_x(path):
@@ -211,10 +216,9 @@ def test_the_blocks_write_what_compress_writes(name, lags):
 
 def test_a_sink_that_cannot_write_says_so_and_lets_the_stream_end():
     sink = cthocs.compressed_sink("c", sample_rate_hz=1, gamma=0.1)
-    Path("c.sigmf-data").unlink()
     Path("c.sigmf-data").mkdir()
     run(source(X), sink)
-    assert isinstance(sink.error(), IsADirectoryError)
+    assert isinstance(sink.error(), FileExistsError)
 
 
 def test_compressed_source_feeds_the_cumulant_sink():
@@ -237,3 +241,33 @@ def test_recording_source_repeats_its_span_with_tags():
     np.testing.assert_array_equal(sink.data(), np.tile(X[10:30], 3)[:50])
     tags = {(tag.offset, tag.key, tag.value) for tag in map(gr.tag_to_python, sink.tags())}
     assert tags == {(i, *pair) for i in (0, 20, 40) for pair in (("rx_rate", 10), ("rx_freq", 7))}
+
+
+def test_a_sink_touches_nothing_until_samples_come():
+    cthocs.compress(X, "b", 0.5, sample_rate_hz=1)
+    before = {path: path.stat().st_size for path in Path().iterdir()}
+    cthocs.compressed_sink("b", sample_rate_hz=1, gamma=0.1, overwrite=True)
+    cthocs.compressed_sink("c", sample_rate_hz=1, gamma=0.1)
+    assert {path: path.stat().st_size for path in Path().iterdir()} == before
+
+
+def test_a_slow_pipe_is_stored_as_it_comes_and_can_be_stopped():
+    os.mkfifo("pipe.cf32")
+    pipe = os.open("pipe.cf32", os.O_RDWR)
+    writer = threading.Thread(target=os.write, args=(pipe, X[:20_000].tobytes()))
+    writer.start()
+    graph = gr.top_block()
+    graph.connect(
+        cthocs.recording_source("pipe.cf32", sample_rate_hz=48e3),
+        cthocs.compressed_sink("b", sample_rate_hz=48e3, gamma=0.5),
+    )
+    graph.start()
+    expected_bytes = 8 * len(cthocs.kept_indices(18_000, 0.5))
+    while not Path("b.sigmf-meta").exists() or Path("b.sigmf-data").stat().st_size < expected_bytes:
+        time.sleep(0.01)
+    assert_opens_as_a_start_of_x("b")
+    graph.stop()
+    graph.wait()
+    writer.join()
+    os.close(pipe)
+    assert cthocs.open_recording("b").length == 18_000

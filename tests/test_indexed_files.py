@@ -34,7 +34,8 @@ def read_csv(tmp_path, text, encoding="utf-8"):
         PLAIN.replace(",", " , ").replace("\n", ",\n\n"),
         "".join(f'"{line}"\n'.replace(";", '","') for line in EUROPEAN.split()),
         '0,0.5,-1\n7,-1.25,2\n"1,200","1,234.5",0\n1.2E+04,0,0.003\n',
-        ",imag,note,real,index\n0,-1,a,.5,0\n1,2,,-1.25,7\n2,0,b,1234.5,1200\n3,.003,c,0,12000",
+        ",Q_data,I_data,index\n0,-1,.5,0\n1,2,-1.25,7\n2,0,1234.5,1200\n3,.003,0,12000",
+        ",idx,volts\n0,0,.5-1j\n1,7,-1.25+2j\n2,1200,1234.5\n3,12000,.003j",
         "index,value\n0,(0.5-1j)\n7,-1.25 + 2i\n1200,1234.5\n12000.0,0+0.003i\n",
     ],
 )
@@ -60,6 +61,7 @@ def test_csv_from_numpy_with_complex_indices(tmp_path):
         ("0.001,0.5\n0.002,0.25\n", "line 1: an index"),
         ("index,re,im\n1,0,5,0,25\n", "line 2: there are 5 cells"),
         (PLAIN + "13000,(1.5),1\n", "line 5: '.1.5.'"),
+        ("index,magnitude,phase\n" + PLAIN, "name its value columns"),
         ("1,0,5,0,25\n", "5 columns"),
         ("0;0,5\n1;0.5\n", "line 2: '0.5'"),
         ("0;1,234\n1;12\n", "fraction or thousands"),
@@ -68,6 +70,12 @@ def test_csv_from_numpy_with_complex_indices(tmp_path):
 def test_csv_faults_are_named(tmp_path, text, cause):
     with pytest.raises(cthocs.RecordingError, match=cause):
         read_csv(tmp_path, text)
+
+
+@pytest.mark.parametrize(("header", "doubt"), [("index,x,y", "y are not"), ("a,b,c", "as index")])
+def test_a_guess_about_columns_gets_a_warning(tmp_path, header, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        assert read_csv(tmp_path, f"{header}\n{PLAIN}")[0] == INDICES
 
 
 @pytest.fixture

@@ -63,14 +63,25 @@ def test_a_terminal_gets_a_progress_bar_and_the_results_stay_clean():
     assert [text[:8] for text in result.stdout.splitlines()] == [b'{"file":'] * 5
 
 
-def test_ctrl_c_on_a_pipe_reports_what_came():
-    line = ["cthocs", "analyze", "-", "--format", "cf32", "--rate", "1", "--window", "20000"]
-    with start_command(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+@pytest.mark.parametrize(("command", "result"), [("analyze -", b"bpsk"), ("compress - b", b"kept")])
+def test_ctrl_c_on_a_pipe_finishes_with_what_came(tmp_path, command, result):
+    line = f"cthocs {command} --format cf32 --rate 10M".split()
+    with start_command(
+        line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=tmp_path
+    ) as process:
         process.stdin.write(cthocs.simulate("bpsk", 100_000, snr_db=15, **RATES).tobytes())
         process.stdin.flush()
         process.send_signal(signal.SIGINT)
-        assert b"bpsk" in process.stdout.read()
+        assert result in process.stdout.read()
     assert process.returncode == 130
+
+
+def test_a_table_of_something_else_is_passed_over(cli):
+    Path("samples.csv").write_text("index,value\n1,0.5\n")
+    Path("results.csv").write_text("file,gamma,samples_used,snr_db\na.wav,0.1,5000,12\n")
+    outcome = cli("analyze . --rate 1 --json")
+    assert (outcome.status, [r["file"] for r in outcome.records]) == (0, ["./samples.csv"])
+    assert "results.csv" in outcome.err
 
 
 def test_a_task_that_kills_its_process_costs_only_itself():

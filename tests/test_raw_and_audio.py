@@ -161,7 +161,7 @@ def test_standard_input_gives_what_the_file_gives(cli, monkeypatch, line):
     x = cthocs.simulate("qpsk", 700_000 if "--start" in line else 100_000, snr_db=15, **RATES)
     stored = np.round(x.view(np.float32) * 30 + 127.5).astype("u1")
     stored.tofile("a.bin")
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stored.tobytes())))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.FileIO("a.bin")))
     piped, filed = (
         cli(line.format(name) + " --rate 1M --gamma 0.2 --json") for name in ("-", "a.bin")
     )
@@ -259,3 +259,29 @@ def test_a_wav_file_past_4_gb(tmp_path):
     recording = cthocs.open_recording(tmp_path / "a.wav")
     assert recording.length == 2**30 + len(X)
     np.testing.assert_allclose(recording.read(2**30, len(X)), X, atol=1e-4)
+
+
+def test_a_wav_file_with_many_data_chunks(tmp_path):
+    data = STORED["cs16"][0].tobytes()
+    stamp, later = b"kiwi" + struct.pack("<I", 10) + bytes(10), b"data" + struct.pack("<I", 2000)
+    blocks = [data[start : start + 2000] for start in range(0, len(data), 2000)]
+    (tmp_path / "a.wav").write_bytes(wav_header(2000, stamp) + (stamp + later).join(blocks))
+    np.testing.assert_allclose(read_all(cthocs.open_recording(tmp_path / "a.wav")), X, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "subtype"), [("ogg", None), ("aiff", None), ("w64", None), ("wav", "ULAW")]
+)
+def test_other_cut_audio_gets_a_warning(tmp_path, suffix, subtype):
+    path = tmp_path / f"a.{suffix}"
+    soundfile.write(path, noise(400_000).real / 8, 48000, subtype)
+    assert cthocs.open_recording(path).length == 400_000
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
+    with pytest.warns(UserWarning, match="cut"):
+        assert 200_000 < cthocs.open_recording(path).length < 300_000
+
+
+def test_a_wav_file_in_a_pipe_is_not_taken_for_bare_samples():
+    line = ["cthocs", "analyze", "-", "--format", "cs16", "--rate", "1"]
+    result = subprocess.run(line, input=wav_header(400) + bytes(400), capture_output=True)
+    assert (result.returncode, b"header" in result.stderr) == (1, True)

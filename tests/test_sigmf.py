@@ -154,6 +154,18 @@ def test_harmful_ones_are_named(fields, cause):
         cthocs.open_recording("a")
 
 
+def test_metadata_outranks_the_files_name():
+    write("g001_433.92M_250k", captures=[{"core:sample_start": 0, "core:frequency": 1e8}])
+    recording = cthocs.open_recording("g001_433.92M_250k.sigmf-meta")
+    assert (recording.sample_rate_hz, recording.captures[0].frequency_hz) == (1e6, 1e8)
+
+
+def test_a_wrong_datatype_gets_a_warning():
+    write("a", datatype="ci16_le")
+    with pytest.warns(UserWarning, match="core:datatype"):
+        cthocs.open_recording("a")
+
+
 def two_signals():
     return np.concatenate(
         [cthocs.simulate(m, 20_000, snr_db=15, **RATES) for m in ("bpsk", "qpsk")]
@@ -180,6 +192,9 @@ def test_annotate_keeps_all_else_and_does_not_duplicate(cli):
 
     cli("analyze a --annotate")
     assert Path("a.sigmf-meta").read_bytes() == once
+    for part in ("--duration 0.015", "--start 0.005 --duration 0.015"):
+        cli(f"analyze a --annotate {part}")
+        assert Path("a.sigmf-meta").read_bytes() == once
     cli("analyze a --annotate --gamma 0.5 --start 0.02")
     assert len(json.loads(Path("a.sigmf-meta").read_bytes())["annotations"]) == 3
 
@@ -208,3 +223,5 @@ def test_another_format_gets_its_annotations_beside_it(cli, name):
     assert [a["core:label"] for a in described.get_annotations()] == ["bpsk"]
     np.testing.assert_array_equal(read_all(cthocs.open_recording(f"{name}.sigmf-meta")), x)
     assert len(cli("analyze . --rate 1M --json").records) == 2
+    assert cli(f"analyze {name} --json").records[0]["sample_rate_hz"] == 1e6
+    assert "delete" in cli(f"analyze {name} --rate 2M --annotate").err

@@ -33,10 +33,10 @@ public:
         const size_t count =
             std::min(d_length - d_sent, static_cast<size_t>(noutput_items));
         for (size_t c = 0; c < d_channel_count; ++c)
-            std::copy_n(&d_chunk.channels[c][d_sent], count,
+            std::copy_n(d_chunk.channels[c].data() + d_sent, count,
                         static_cast<gr_complex*>(outputs[c]));
         if (d_with_indices)
-            std::copy_n(&d_chunk.indices[d_sent], count,
+            std::copy_n(d_chunk.indices.data() + d_sent, count,
                         static_cast<int64_t*>(outputs.back()));
         d_sent += count;
         return static_cast<int>(count);
@@ -62,7 +62,7 @@ private:
         for (unsigned port = 0; port < index_port; ++port)
             for (const auto& [key, value] : d_chunk.tags)
                 add_item_tag(port, nitems_written(port), pmt::intern(key), value);
-        if (d_with_indices && d_chunk.stream_length)
+        if (d_with_indices && d_length > 0 && d_chunk.stream_length)
             add_item_tag(index_port, nitems_written(index_port) + d_length - 1,
                          stream_length_key(), pmt::from_uint64(*d_chunk.stream_length));
         return true;
@@ -75,8 +75,8 @@ private:
         const size_t length =
             d_with_indices ? next.indices.size() : next.channels[0].size();
         for (const auto& channel : next.channels)
-            core::require(length > 0 && channel.size() == length,
-                          "a chunk needs equally many items, and some, for each output");
+            core::require(channel.size() == length,
+                          "a chunk needs equally many items for each output");
     }
 
     supplier d_supply;

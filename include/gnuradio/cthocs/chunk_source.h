@@ -9,7 +9,7 @@
 
 namespace gr::cthocs {
 
-//! The next items of all outputs, at least one of each.
+//! The next items of all outputs. An empty chunk says that none has come yet.
 struct chunk {
     std::vector<std::vector<gr_complex>> channels;
     std::vector<int64_t> indices; //!< Empty if the block has no output for them.

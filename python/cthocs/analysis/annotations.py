@@ -36,46 +36,56 @@ def annotation_path(recording: Recording) -> Path:
         raise RecordingError("annotations with I and Q swapped would not fit the stored samples")
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, f"{path.name} is read-only", str(path))
+    if path.exists() and path not in recording.origin.files:
+        described = load_metadata(path)["global"]
+        for key in ("core:dataset", "core:datatype", "core:sample_rate"):
+            if described.get(key) != recording.origin.metadata["global"][key]:
+                raise RecordingError(f"{path.name} gives another {key}: correct or delete it")
     return path
 
 
 def annotate(recording: Recording, reports: Report | Iterable[Report]) -> Path:
-    """Adds an annotation for each signal, in place of this module's earlier ones there.
+    """Adds an annotation for each signal, in place of this module's earlier ones within the span.
 
     A file that is not SigMF gets a metadata file beside it. Returns the metadata's path.
     """
     path = annotation_path(recording)
     reports = [reports] if isinstance(reports, Report) else list(reports)
-    metadata = load_metadata(path) if path.exists() else _new_metadata(recording)
-    if path not in recording.origin.files:
-        _check_describes(metadata, recording, path)
+    metadata = load_metadata(path) if path.exists() else deepcopy(recording.origin.metadata)
+    frequency_hz = recording.captures[0].frequency_hz
+    if path not in recording.origin.files and frequency_hz is not None:
+        for segment in objects_in(metadata, "captures"):
+            segment.setdefault("core:frequency", frequency_hz)
 
     generator = f"{_GENERATOR}, channel {recording.channel}" if recording.channel else _GENERATOR
     spans = [_stored_span(recording, report.start_s, report.duration_s) for report in reports]
+    analysed = range(spans[0].start, spans[-1].stop) if spans else range(0)
     added = [_annotation(recording, s, generator) for report in reports for s in report.signals]
     kept = []
     for old in objects_in(metadata, "annotations"):
-        start = count_in(old, "core:sample_start")
-        if old.get("core:generator") != generator or not any(start in span for span in spans):
+        if old.get("core:generator") != generator:
             kept.append(old)
-        elif twin := next((new for new in added if new["core:sample_start"] == start), None):
+        elif not _covers(analysed, _span_of(old)):
+            kept.append(old)
+            added = [new for new in added if not _repeats(new, old)]
+        elif twin := next((new for new in added if _span_of(new) == _span_of(old)), None):
             twin.update({key: value for key, value in old.items() if key not in _OWN_KEYS})
     metadata["annotations"] = sorted(kept + added, key=lambda a: count_in(a, "core:sample_start"))
     save_metadata(path, metadata)
     return path
 
 
-def _new_metadata(recording: Recording) -> Metadata:
-    metadata = deepcopy(recording.origin.metadata)
-    if (frequency_hz := recording.captures[0].frequency_hz) is not None:
-        metadata["captures"][0]["core:frequency"] = frequency_hz
-    return metadata
+def _span_of(annotation: Metadata) -> range:
+    start = count_in(annotation, "core:sample_start")
+    return range(start, start + count_in(annotation, "core:sample_count"))
 
 
-def _check_describes(metadata: Metadata, recording: Recording, path: Path) -> None:
-    for key in ("core:dataset", "core:datatype", "core:sample_rate"):
-        if metadata["global"].get(key) != recording.origin.metadata["global"][key]:
-            raise RecordingError(f"{path.name} exists and gives another {key}")
+def _covers(outer: range, inner: range) -> bool:
+    return outer.start <= inner.start and inner.stop <= outer.stop
+
+
+def _repeats(new: Metadata, old: Metadata) -> bool:
+    return new["core:label"] == old.get("core:label") and _covers(_span_of(old), _span_of(new))
 
 
 def _stored_span(recording: Recording, start_s: float, duration_s: float) -> range:

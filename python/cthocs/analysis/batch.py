@@ -63,20 +63,14 @@ class FileTask:
         if self.annotate:
             annotation_path(recording)
         merger, to_annotate = ReportMerger(), []
-        try:
-            for report in analyze_windows(recording, span, self.known):
-                if not self.per_window:
-                    merger.add(report)
-                else:
-                    emit(report)
-                    to_annotate += [report] if self.annotate else []
-                end_s = report.start_s + report.duration_s
-                show((end_s * recording.sample_rate_hz - span.start) / len(span))
-        except KeyboardInterrupt:
-            # Ctrl-C is how a pipe from a radio ends.
-            if merger:
-                emit(merger.report())
-            raise
+        for report in analyze_windows(recording, span, self.known):
+            if not self.per_window:
+                merger.add(report)
+            else:
+                emit(report)
+                to_annotate += [report] if self.annotate else []
+            end_s = report.start_s + report.duration_s
+            show((end_s * recording.sample_rate_hz - span.start) / len(span))
         if merger:
             emit(merger.report())
         if self.annotate:

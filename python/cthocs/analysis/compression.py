@@ -60,7 +60,7 @@ def compress(
         raise RecordingError("it is already nonuniformly sampled")
     span = recording.span(start_s, duration_s)
     for output in filter(Path.exists, pair_paths(path)):
-        if any(output.samefile(file) for file in recording.origin.files):
+        if any(output.samefile(file) for file in filter(Path.exists, recording.origin.files)):
             raise RecordingError(f"the output {output} is the input itself")
 
     is_copy = front_end == "off" and not any(lag % 1 for lag in lag_list(lags))

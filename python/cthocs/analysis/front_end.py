@@ -31,7 +31,8 @@ def read_through_front_end(
     raw = recording.read(around.start, len(around))
     finite = np.isfinite(raw)
     offset = raw[finite].mean(dtype=np.result_type(raw, np.float64)) if finite.any() else 0
-    samples = np.where(finite, raw - raw.dtype.type(offset), 0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        samples = np.where(finite, raw - raw.dtype.type(offset), 0)
     if recording.is_real:
         samples = hilbert(samples, next_fast_len(len(samples) + margin))[: len(samples)]
     samples[~finite] = np.nan

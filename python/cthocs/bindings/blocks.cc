@@ -31,9 +31,9 @@ chunk make_chunk(const array<gr_complex>& channels,
                  std::optional<int64_t> stream_length)
 {
     chunk result{{}, to_vector(indices), std::move(tags), stream_length};
-    for (py::ssize_t c = 0; c < channels.shape(0); ++c)
-        result.channels.emplace_back(channels.data(c),
-                                     channels.data(c) + channels.shape(1));
+    const gr_complex* row = channels.data();
+    for (py::ssize_t c = 0; c < channels.shape(0); ++c, row += channels.shape(1))
+        result.channels.emplace_back(row, row + channels.shape(1));
     return result;
 }
 

@@ -14,12 +14,13 @@ from ..orders import lag_list
 from ..recordings.compressed_writer import CompressedWriter
 from ..recordings.reader import open_recording
 from ..recordings.recording import (
-    PIECE_LENGTH,
     Capture,
     KeptRecording,
     Recording,
     RecordingError,
     UniformRecording,
+    live_piece_length,
+    pieces,
 )
 from ..recordings.sample_types import raw_format
 
@@ -121,7 +122,8 @@ class compressed_sink(_native.window_sink):
                     raise
             return pmt.PMT_NIL
 
-        super().__init__(store, PIECE_LENGTH, gamma, checked_seed(seed), writer.lags, writer.finish)
+        length = live_piece_length(sample_rate_hz)
+        super().__init__(store, length, gamma, checked_seed(seed), writer.lags, writer.finish)
         self._errors = errors
 
     def error(self) -> OSError | None:
@@ -138,8 +140,12 @@ def _uniform_chunks(recording: UniformRecording, span: range, repeat: bool) -> I
     while True:
         for capture, part in recording.parts(span):
             tags = _capture_tags(recording, capture)
-            for piece in recording.pieces(part):
-                yield _native.Chunk(recording.read(piece.start, len(piece))[None], [], tags, None)
+            for piece in pieces(part, recording.piece_length):
+                while not recording.is_ready(piece):
+                    yield _native.Chunk([[]], [], [], None)  # Lets the flowgraph stop.
+                if len(samples := recording.read(piece.start, len(piece))) == 0:
+                    break
+                yield _native.Chunk(samples[None], [], tags, None)
                 tags = []
         if not repeat:
             return

@@ -3,11 +3,14 @@
 
 import argparse
 import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .. import __version__
 from ..analysis.batch import describe_error
+from ..recordings.pipes import end_pipes
 from . import analyze, compress, cumulants, demo, reproduce, simulate
 from .arguments import join_negative_values
 from .output import INPUT_FAILED, tell
@@ -39,8 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = options.run(options)
-        sys.stdout.flush()
+        with _ctrl_c_ends_pipes():
+            status = options.run(options)
+            sys.stdout.flush()
         return status
     except BrokenPipeError:
         # The reader has what it wanted. Python would complain of the pipe again at exit.
@@ -53,3 +57,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return options.usage_error(str(error))
     except KeyboardInterrupt:
         return _INTERRUPTED
+
+
+@contextmanager
+def _ctrl_c_ends_pipes() -> Iterator[None]:
+    """Ctrl-C is how a pipe from a radio ends, so the command first finishes with what came."""
+    ended = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal ended
+        if not (ended := end_pipes()):
+            raise KeyboardInterrupt
+
+    before = signal.getsignal(signal.SIGINT)
+    if before is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if ended:
+        raise KeyboardInterrupt

@@ -18,9 +18,12 @@ from .sample_types import Items, SampleType
 from .sigmf_metadata import sidecar_origin
 from .stored_bytes import StoredBytes, Table, parsing
 
+_SURE_INDEX_NAMES = ("indices", "index", "indexes", "idx", "sample_index", "positions")
+INDEX_NAMES = (*_SURE_INDEX_NAMES, "n", "k")
 RATE_NAMES = ("sample_rate_hz", "sample_rate", "samplerate", "samp_rate", "fs", "rate")
-_FREQUENCY_NAMES = ("frequency_hz", "center_frequency", "centerfrequency", "center_freq")
+FREQUENCY_NAMES = ("frequency_hz", "center_frequency", "centerfrequency", "center_freq", "fc")
 _MAX_CHANNELS = 64
+_NOT_UNIFORM = "it seems to hold indices beside its values: save such samples as .npz or CSV"
 
 
 def open_npy(path: Path, options: ReadOptions) -> Recording:
@@ -48,8 +51,15 @@ def npy_table(data: StoredBytes) -> Table:
     return table
 
 
-def table_recording(table: Table, options: ReadOptions, rate_hz: float | None = None) -> Recording:
-    return _array_recording(table.read, len(table), table.width, table.item, options, rate_hz)
+def table_recording(
+    table: Table,
+    options: ReadOptions,
+    rate_hz: float | None = None,
+    frequency_hz: float | None = None,
+) -> Recording:
+    return _array_recording(
+        table.read, len(table), table.width, table.item, options, rate_hz, frequency_hz
+    )
 
 
 def open_tim(path: Path, options: ReadOptions) -> Recording:
@@ -80,6 +90,15 @@ def open_mat(path: Path, options: ReadOptions) -> Recording:
             for name, value in variables.items()
             if value.size == 1 and value.dtype.kind in "iuf"
         }
+    vectors = {name.lower(): value for name, value in variables.items() if value.size > 1}
+    if (
+        vectors.keys() == {"i", "q"}
+        and vectors["i"].shape == vectors["q"].shape
+        and not options.variable
+    ):
+        variables = {"iq": np.stack([np.ravel(vectors[name][()]) for name in "iq"], axis=1)}
+    elif first_named(vectors, _SURE_INDEX_NAMES) is not None:
+        raise RecordingError(_NOT_UNIFORM)
     array = variables[_choose_variable(variables, options.variable)]
     width, rows_first = _orientation(array.shape)
     long_axis = int(np.argmax(array.shape))
@@ -91,7 +110,7 @@ def open_mat(path: Path, options: ReadOptions) -> Recording:
         return rows["real"] + 1j * rows["imag"] if rows.dtype.names else rows
 
     length = array.shape[long_axis] if array.size else 0
-    rate_hz, frequency_hz = (first_named(scalars, n) for n in (RATE_NAMES, _FREQUENCY_NAMES))
+    rate_hz, frequency_hz = (first_named(scalars, n) for n in (RATE_NAMES, FREQUENCY_NAMES))
     item = read_rows(0, 1).dtype
     return _array_recording(read_rows, length, width, item, options, rate_hz, frequency_hz)
 
@@ -158,6 +177,14 @@ def _array_recording(
     frequency_hz: float | None = None,
 ) -> Recording:
     """Two real columns are I and Q. Other columns are channels."""
+    if width in (2, 3) and length >= 32 and options.channel is None:
+        first_column = read_rows(0, 32)[:, 0].real.astype(float)
+        if (
+            np.all(np.diff(first_column) > 0)
+            and np.all(first_column % 1 == 0)
+            and first_column[0] >= 0
+        ):
+            raise RecordingError(_NOT_UNIFORM)
     is_pair = item.kind != "c" and width == 2 and options.channel is None
     channel = 0 if is_pair else options.channel_of(width)
     part = np.empty(0, item).real.dtype.newbyteorder("<")

@@ -3,6 +3,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +12,9 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from .._notices import warn
+from .._notices import warn, warnings_to
+from .lookback import Lookback
 from .options import ReadOptions
-from .pipes import Lookback
 from .recording import Capture, Origin, ReadItems, Recording, RecordingError, UniformRecording
 from .sample_types import Items, SampleType
 from .sigmf_metadata import sidecar_origin
@@ -32,6 +33,8 @@ _PARTS = {
 _SIGMF_SUBTYPES = ("PCM_16", "PCM_32", "FLOAT", "DOUBLE")
 _PLAIN_SUBTYPES = (*_PARTS, "FLOAT")
 _BLOCK_FRAMES = 2**14
+_DAMAGED = "the audio is cut or damaged; reading what can be decoded"
+_WRONG_LENGTH = re.compile(r"(data|SSND|riff) : \d+ \(should be")  # In libsndfile's log.
 
 # Dither and lossy coding leave the two channels of a mono sound this close, in power.
 _SAME_CHANNEL_RATIO = 1e-3
@@ -84,22 +87,28 @@ class _Audio:
                 while len(block := self.read(file, _BLOCK_FRAMES)):
                     yield block
             except RuntimeError:
-                warn("the audio is cut or damaged; reading what comes before that")
+                warn(_DAMAGED)
 
 
 def open_audio(path: Path, options: ReadOptions) -> Recording:
     data = StoredBytes.open(path)
+    wav_warnings: list[str] = []
+    with warnings_to(wav_warnings.append):
+        runs = locate_samples(data)
     try:
-        with soundfile.SoundFile(_View(data)) as file:
+        with soundfile.SoundFile(_View(data.part(0, sum(runs[0])) if runs[1:] else data)) as file:
             subtype, channels, rate_hz = file.subtype, file.channels, file.samplerate
+            claimed_length, is_cut = file.frames, bool(_WRONG_LENGTH.search(file.extra_info))
     except RuntimeError:
         raise RecordingError("it is not a readable audio file") from None
     part = np.dtype(_PARTS.get(subtype, "<f4"))
-    place = locate_samples(data) if subtype in _PLAIN_SUBTYPES else None
-    if place:
+    is_plain = bool(runs) and subtype in _PLAIN_SUBTYPES
+    if is_plain:
+        for message in wav_warnings:
+            warn(message)
         layout = {"samplerate": rate_hz, "channels": channels, "subtype": subtype}
-        audio = _Audio(data.part(*place), part, {**layout, "format": "RAW", "endian": "LITTLE"})
-        if place[1] == 0:
+        audio = _Audio(data.join(runs), part, {**layout, "format": "RAW", "endian": "LITTLE"})
+        if audio.data.size == 0:
             raise RecordingError("it holds no whole sample")
         with audio.open() as file:
             length = file.frames
@@ -107,12 +116,14 @@ def open_audio(path: Path, options: ReadOptions) -> Recording:
         # Only decoding tells the true length of a cut file, or of an MP3.
         audio = _Audio(data, part, {})
         length = sum(map(len, audio.blocks()))
+        if is_cut or length < 0.99 * claimed_length:
+            warn(_DAMAGED)
 
     is_pair = channels == 2 and options.channel is None
     channel = _only_channel(audio) if is_pair else options.channel_of(channels)
     sample_type = SampleType(part, channel is not None)
     columns = slice(None) if channel is None else slice(channel, channel + 1)
-    if place:
+    if is_plain:
         read_items = _seeking_reader(audio, columns)
     else:
         read_items = _decoding_reader(audio, columns, sample_type)
@@ -120,10 +131,9 @@ def open_audio(path: Path, options: ReadOptions) -> Recording:
         options.rate_hz(rate_hz), sample_type, [Capture(range(length))], read_items
     )
     recording.origin = Origin((path,))
-    if place and subtype in _SIGMF_SUBTYPES:
-        trailing_bytes = data.size - sum(place)
-        interleaved = channels // sample_type.width
-        recording.origin = sidecar_origin(path, recording, place[0], trailing_bytes, interleaved)
+    if len(runs) == 1 and subtype in _SIGMF_SUBTYPES:
+        trailing_bytes, interleaved = data.size - sum(runs[0]), channels // sample_type.width
+        recording.origin = sidecar_origin(path, recording, runs[0][0], trailing_bytes, interleaved)
     return recording
 
 

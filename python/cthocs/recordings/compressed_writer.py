@@ -19,6 +19,8 @@ _CARRIED_FIELDS = ("core:author", "core:description", "core:hw", "core:license",
 
 def pair_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
     """The metadata and data files that a stem, or either of them, names."""
+    if os.path.basename(path) in ("", ".", "..", "-"):
+        raise ValueError(f"the output must be a name for two files, not {os.fspath(path)!r}")
     names = sigmf_package().sigmffile.get_sigmf_filenames(os.fspath(path))
     return names["meta_fn"], names["data_fn"]
 
@@ -26,7 +28,8 @@ def pair_paths(path: str | os.PathLike[str]) -> tuple[Path, Path]:
 class CompressedWriter:
     """The metadata always comes before the samples that it describes.
 
-    Until `finish`, the last capture has no length, and a reader takes it from the data.
+    No file is touched before the first capture starts. Until `finish`, the last capture has no
+    length, and a reader takes it from the data.
     """
 
     def __init__(
@@ -64,12 +67,13 @@ class CompressedWriter:
             "cthocs:lags": [lag if lag % 1 else int(lag) for lag in self.lags],
         }
 
+        self._overwrite = overwrite
         for file in (self.metadata_path, self.data_path):
             if os.path.lexists(file) and not overwrite:
-                raise FileExistsError(errno.EEXIST, "it exists; --force replaces it", str(file))
-        self.metadata_path.unlink(missing_ok=True)
-        self.data_path.unlink(missing_ok=True)
-        self.data_path.touch(exist_ok=False)
+                reason = "it exists; --force, or a block's overwrite, replaces it"
+                raise FileExistsError(errno.EEXIST, reason, str(file))
+        if not os.access(self.data_path.parent, os.W_OK):
+            raise OSError(errno.EACCES, "its folder is missing or read-only", str(self.data_path))
 
     @property
     def is_in_capture(self) -> bool:
@@ -77,6 +81,11 @@ class CompressedWriter:
 
     def start_capture(self, capture: Capture, start_sample: int) -> None:
         """From `start_sample` on, which may lie inside the capture."""
+        if not self._captures:
+            if self._overwrite:
+                self.metadata_path.unlink(missing_ok=True)
+                self.data_path.unlink(missing_ok=True)
+            self.data_path.touch(exist_ok=False)
         self._close_capture()
         self._stop = start_sample
         self._captures.append(

@@ -25,12 +25,13 @@ _PMT_OPENINGS = (b"\x07\x07\x02", b"\x09\x07\x02")
 class _Segment:
     data: StoredBytes
     sample_type: SampleType
+    item_bytes: int
     rate_hz: float
     frequency_hz: float | None
     time_s: tuple[int, float]
 
     def __len__(self) -> int:
-        return self.data.size // self.sample_type.size_bytes
+        return self.data.size // self.item_bytes
 
     def is_continued_by(self, later: "_Segment") -> bool:
         elapsed_s = (later.time_s[0] - self.time_s[0]) + (later.time_s[1] - self.time_s[1])
@@ -49,7 +50,6 @@ def detached_header(path: Path) -> Path | None:
 
 
 def open_file_meta(path: Path, options: ReadOptions) -> Recording:
-    options.channel_of(1)
     header = detached_header(path)
     with parsing("a GNU Radio metadata file"):
         found = _segments(StoredBytes.open(path), StoredBytes.open(header) if header else None)
@@ -70,7 +70,9 @@ def open_file_meta(path: Path, options: ReadOptions) -> Recording:
         else:
             captures.append(Capture(range(start, start + len(segment)), segment.frequency_hz))
 
-    _, read_items = join_runs([segment.data for segment in segments], first.sample_type)
+    channels = first.item_bytes // first.sample_type.size_bytes  # A stream of vectors has several.
+    runs, channel = [segment.data for segment in segments], options.channel_of(channels)
+    _, read_items = join_runs(runs, first.sample_type, channels, channel)
     rate_hz = options.rate_hz(first.rate_hz)
     recording = UniformRecording(rate_hz, first.sample_type, captures, read_items)
     recording.origin = Origin((path, header) if header else (path,))
@@ -96,6 +98,7 @@ def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segm
         yield _Segment(
             run,
             _sample_type(header),
+            pmt.to_long(_field(header, "size")),
             pmt.to_double(_field(header, "rx_rate")),
             pmt.to_double(frequency) if pmt.is_number(frequency) else None,
             (pmt.to_uint64(pmt.tuple_ref(time, 0)), pmt.to_double(pmt.tuple_ref(time, 1))),

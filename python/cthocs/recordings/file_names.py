@@ -62,13 +62,13 @@ def format_by_name(path: Path) -> str | None:
     return "cf32" if is_gqrx else RAW_SUFFIXES.get(path.suffix.lower())
 
 
-def with_name_hints(options: ReadOptions, path: Path, *, rate_too: bool) -> ReadOptions:
+def with_name_hints(options: ReadOptions, path: Path) -> ReadOptions:
     """Fills in the centre frequency, and the sample rate, where the user gave none."""
     match = next(filter(None, (naming.search(path.stem) for naming in _NAMINGS)), None)
     hints_hz = {key: _hertz(text) for key, text in match.groupdict().items()} if match else {}
     if options.frequency_hz is None:
         options = replace(options, frequency_hz=hints_hz.get("frequency"))
-    if options.sample_rate_hz is None and rate_too:
+    if options.sample_rate_hz is None:
         options = replace(options, sample_rate_hz=hints_hz.get("rate") or None)
     return options
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from .._notices import warn
 from .file_meta import detached_header
-from .file_names import AUDIO_SUFFIXES, format_by_name
+from .file_names import AUDIO_SUFFIXES, TEXT_SUFFIXES, format_by_name
+from .indexed_csv import holds_samples
 from .reader import OPENERS_BY_SUFFIX
 from .sigmf_metadata import DATA_SUFFIX, META_SUFFIX
 
@@ -28,7 +29,12 @@ def recordings_in(folder: str) -> Iterator[str]:
         present = set(names)
         for name in sorted(names):
             path = Path(parent, name)
-            if _is_recording(path) and not _is_named_by_another(path, present):
+            if not _is_recording(path) or _is_named_by_another(path, present):
+                continue
+            is_table = path.suffix.lower() in TEXT_SUFFIXES and os.access(path, os.R_OK)
+            if is_table and not holds_samples(path):
+                warn(f"{path} does not look like a table of samples; passed over")
+            else:
                 yield os.path.join(parent, name)
 
 

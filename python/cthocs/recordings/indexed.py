@@ -9,13 +9,19 @@ import numpy as np
 
 from .._arguments import Indices, Samples
 from ..estimation.sampling import pair_up
-from .arrays import RATE_NAMES, first_named, npy_table, table_recording
+from .arrays import (
+    FREQUENCY_NAMES,
+    INDEX_NAMES,
+    RATE_NAMES,
+    first_named,
+    npy_table,
+    table_recording,
+)
 from .options import ReadOptions
 from .recording import Capture, KeptRecording, Recording, RecordingError, pieces
 from .sample_types import SampleType
 from .stored_bytes import StoredBytes, Table, parsing
 
-INDEX_NAMES = ("indices", "index", "indexes", "idx", "sample_index", "positions", "n", "k")
 VALUE_NAMES = ("values", "value", "samples", "sample", "x", "iq", "data")
 
 # A longer silence is a gap between captures, so that no time is spent on empty windows.
@@ -107,19 +113,26 @@ def open_npz(path: Path, options: ReadOptions) -> Recording:
             (options.variable.lower(),) if options.variable else (*VALUE_NAMES, "arr_1", "arr_0")
         )
         values, lags = table(*wanted), numbers("lags")
-        rate_hz = next(iter(numbers(*RATE_NAMES)), None)
+        rate_hz, frequency_hz = (
+            next(iter(numbers(*n)), None) for n in (RATE_NAMES, FREQUENCY_NAMES)
+        )
+        is_uniform = indices is None or (values is not None and len(indices) == 1 < len(values))
+        # One of these may be the indices.
+        others = [
+            name
+            for name in members
+            if name not in wanted and is_uniform and len(table(name) or ()) == len(values or ())
+        ]
     if values is None:
         raise RecordingError(
             f"it has no array named values: give --variable, one of {', '.join(members)}"
         )
-    if indices is None or (len(indices) == 1 and len(values) > 1):
-        # One of the other arrays may be the indices.
-        others = ", ".join(name for name in members if name not in (*wanted, *RATE_NAMES))
+    if indices is None or is_uniform:
         if others and not options.variable:
             raise RecordingError(
-                f"name its indices 'indices', or give --variable to ignore {others}"
+                f"name its indices 'indices', or give --variable to ignore {', '.join(others)}"
             )
-        return table_recording(values, options, rate_hz)
+        return table_recording(values, options, rate_hz, frequency_hz)
 
     options.channel_of(1)
     is_pair = values.item.kind != "c" and values.width == 2 and not lags

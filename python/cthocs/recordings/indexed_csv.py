@@ -2,18 +2,18 @@
 """(index, value) rows, as spreadsheets and scripts save them."""
 
 import csv
-import re
 import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
-from .._notices import warn
+from .._notices import warn, warnings_to
 from .arrays import table_recording
-from .indexed import INDEX_NAMES, VALUE_NAMES, IndexedRecording
+from .csv_columns import Columns, find_columns
+from .indexed import IndexedRecording
 from .options import ReadOptions
 from .recording import Recording, RecordingError
 from .spelled_numbers import decimal_mark, is_number, parse_index, parse_value
@@ -25,25 +25,13 @@ Row = tuple[int, list[str]]  # The line's number, and its cells.
 _DELIMITERS = ";\t|, "
 _HEAD_LINES = 1000
 _ROWS_PER_WRITE = 2**14
-_REAL_NAMES = ("re", "real", "real_part", "in_phase", "inphase")
-_IMAGINARY_NAMES = ("im", "imag", "imaginary", "imaginary_part", "q", "quadrature")
-
-
-@dataclass(frozen=True)
-class _Columns:
-    count: int
-    index: int | None
-    value: int
-    imaginary: int | None
 
 
 def open_csv(path: Path, options: ReadOptions) -> Recording:
     options.channel_of(1)
-    encoding = unicode_encoding(StoredBytes.open(path).read(0, 256))
     with (
         parsing("a CSV file"),
-        # Only titles can hold letters outside ASCII, and they are not read.
-        path.open(encoding=encoding, errors="replace", newline="") as text,
+        _open_text(path) as text,
         tempfile.TemporaryFile() as index_file,
         tempfile.TemporaryFile() as value_file,
     ):
@@ -63,7 +51,23 @@ def open_csv(path: Path, options: ReadOptions) -> Recording:
     return IndexedRecording(rate_hz, indices, values, is_real=is_real)
 
 
-def _find_table(text: Iterator[str]) -> tuple[_Columns, str, Iterator[Row]]:
+def holds_samples(path: Path) -> bool:
+    """Whether it starts like a table of samples, rather than of something else."""
+    try:
+        with warnings_to(lambda _: None), parsing("a CSV file"), _open_text(path) as text:
+            _find_table(text)
+    except RecordingError:
+        return False
+    return True
+
+
+def _open_text(path: Path) -> TextIO:
+    # Only titles can hold letters outside ASCII, and they are not read.
+    encoding = unicode_encoding(StoredBytes.open(path).read(0, 256))
+    return path.open(encoding=encoding, errors="replace", newline="")
+
+
+def _find_table(text: Iterator[str]) -> tuple[Columns, str, Iterator[Row]]:
     head = list(islice(text, _HEAD_LINES))
     delimiter = max(_DELIMITERS, key=lambda d: sum(_is_data(cells) for _, cells in _rows(head, d)))
     first_rows = list(_rows(head, delimiter))
@@ -76,8 +80,7 @@ def _find_table(text: Iterator[str]) -> tuple[_Columns, str, Iterator[Row]]:
         first -= 1
 
     data = [cells for _, cells in first_rows[first:] if _is_data(cells)]
-    titles = (_named_columns(cells) for _, cells in reversed(first_rows[:first]))
-    columns = next(filter(None, titles), None) or _unnamed_columns(data[0])
+    columns = find_columns([cells for _, cells in first_rows[:first]], data[0])
     places = [place for place in (columns.value, columns.imaginary) if place is not None]
     cells = [row[place] for row in data for place in places if place < len(row)]
     rows = islice(_rows(chain(head, text), delimiter), first, None)
@@ -105,46 +108,7 @@ def _is_data(cells: list[str]) -> bool:
     return sum(map(is_number, cells)) >= 2
 
 
-def _named_columns(cells: list[str]) -> _Columns | None:
-    if cells[0] == "#" and len(cells) > 3:
-        cells = cells[1:]
-    bare = (re.sub(r"[(\[].*", "", cell).lower() for cell in cells)
-    names = ["_".join(re.findall("[a-z]+", name)) for name in bare]
-
-    def find(*wanted: str, besides: int | None = None) -> int | None:
-        return next(
-            (i for name in wanted for i, n in enumerate(names) if n == name and i != besides), None
-        )
-
-    imaginary = find(*_IMAGINARY_NAMES)
-    value = (
-        find(*_REAL_NAMES, "i")
-        if imaginary is not None
-        else find(*_REAL_NAMES, *VALUE_NAMES, "amplitude")
-    )
-    if value is None or len(cells) < 2:
-        return None
-    others = [place for place in range(len(names)) if place not in (value, imaginary)]
-    index = find(*INDEX_NAMES, "sample", "sample_number", "i", besides=value)
-    if index is None and len(others) > 1:
-        raise RecordingError(f"none of its columns is named index: {', '.join(cells)}")
-    if names[value] == "sample" and index is None:
-        return None
-    return _Columns(
-        len(cells), next(iter(others), None) if index is None else index, value, imaginary
-    )
-
-
-def _unnamed_columns(cells: list[str]) -> _Columns:
-    first = next(place for place, cell in enumerate(cells) if cell)
-    if len(cells) - first > 3:
-        raise RecordingError(
-            f"it has {len(cells) - first} columns: name them index, and value or re and im"
-        )
-    return _Columns(len(cells), first, first + 1, first + 2 if len(cells) - first == 3 else None)
-
-
-def _samples(rows: Iterator[Row], columns: _Columns, mark: str) -> Iterator[tuple[int, complex]]:
+def _samples(rows: Iterator[Row], columns: Columns, mark: str) -> Iterator[tuple[int, complex]]:
     previous = -1
     for number, cells in rows:
         if cells[0].startswith("#"):

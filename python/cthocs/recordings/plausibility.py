@@ -9,6 +9,7 @@ from .recording import RecordingError
 from .sample_types import SampleType
 
 PROBE_BYTES = 2**16
+AUDIO_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 _MIN_NUMBERS = 64
 _SIGNATURES = {
     b"%PDF-": "a PDF document",

@@ -17,10 +17,11 @@ from .indexed import open_npz
 from .indexed_csv import open_csv
 from .options import ReadOptions
 from .pipes import open_pipe
-from .plausibility import foreign_kind
+from .plausibility import AUDIO_SIGNATURES, foreign_kind
 from .raw import open_raw
 from .recording import Recording, RecordingError
 from .sample_types import raw_format
+from .sigmf_metadata import META_SUFFIX
 from .sigmf_reader import ARCHIVE_SUFFIXES, find_pair, open_archive, open_pair
 from .stored_bytes import StoredBytes
 
@@ -35,7 +36,6 @@ OPENERS_BY_SUFFIX: dict[str, Opener] = {
     **dict.fromkeys(TEXT_SUFFIXES, open_csv),
     **dict.fromkeys(ARCHIVE_SUFFIXES, open_archive),
 }
-_AUDIO_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS")
 
 
 def open_recording(
@@ -63,22 +63,23 @@ def open_recording(
 
 def open_with(name: str, options: ReadOptions) -> Recording:
     path = Path(name)
-    options = with_name_hints(options, path, rate_too=False)
     if name == STANDARD_INPUT:
         if options.sample_format is None:
             raise RecordingError("standard input needs --format and --rate")
         recording = open_pipe(sys.stdin.buffer, raw_format(options.sample_format), options)
+        path = Path("/dev/stdin")
     else:
         recording = _open_path(path, options)
-        recording.origin = replace(recording.origin, files=recording.origin.files or (path,))
+    recording.origin = replace(recording.origin, files=recording.origin.files or (path,))
 
     if options.swap_iq and recording.is_real:
         raise RecordingError("it is real-valued, so it has no I and Q to swap")
     recording.channel, recording.swap_iq = options.channel or 0, options.swap_iq
-    if options.frequency_hz is not None:
-        recording.captures = [
-            replace(capture, frequency_hz=options.frequency_hz) for capture in recording.captures
-        ]
+    frequency_hz = options.frequency_hz
+    if all(capture.frequency_hz is None for capture in recording.captures):
+        frequency_hz = with_name_hints(options, path).frequency_hz
+    if frequency_hz is not None:
+        recording.captures = [replace(c, frequency_hz=frequency_hz) for c in recording.captures]
     return recording
 
 
@@ -88,7 +89,7 @@ def _open_path(path: Path, options: ReadOptions) -> Recording:
         return _described(open_pair, metadata_path, options)
     status = path.stat()
     sample_format = options.sample_format or format_by_name(path)
-    bare_options = with_name_hints(options, path, rate_too=True)
+    bare_options = with_name_hints(options, path)
     if stat.S_ISDIR(status.st_mode):
         raise RecordingError("it is a folder, not a file")
     if not stat.S_ISREG(status.st_mode):
@@ -99,11 +100,17 @@ def _open_path(path: Path, options: ReadOptions) -> Recording:
         raise RecordingError("the file is empty")
 
     head = StoredBytes.open(path).read(0, 4096)
+    if path.suffix.lower() == ".hdr" and is_header(head):
+        return _described(open_file_meta, path.with_suffix(""), options)
     if opener := _opener_for(path, head):
         return _described(opener, path, options)
-    if sample_format and not head.startswith(_AUDIO_SIGNATURES):
+    is_audio = path.suffix.lower() in AUDIO_SUFFIXES or head.startswith(AUDIO_SIGNATURES)
+    sidecar = Path(f"{path}{META_SUFFIX}")
+    if not (is_audio or (sample_format and bare_options.sample_rate_hz)) and sidecar.is_file():
+        return _described(open_pair, sidecar, options)
+    if sample_format and not head.startswith(AUDIO_SIGNATURES):
         return open_raw(path, raw_format(sample_format), bare_options)
-    if path.suffix.lower() in AUDIO_SUFFIXES or head.startswith(_AUDIO_SIGNATURES):
+    if is_audio:
         return _described(open_audio, path, options)
     if kind := foreign_kind(head):
         raise RecordingError(f"it is {kind}, not a signal")

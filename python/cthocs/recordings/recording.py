@@ -70,6 +70,7 @@ class Recording:
         self.sample_type = sample_type
         self.captures = [capture for capture in captures if capture.samples]
         self.origin = Origin()
+        self.piece_length = PIECE_LENGTH
         self.channel = 0
         self.swap_iq = False
         if not self.captures:
@@ -108,7 +109,7 @@ class Recording:
                 yield capture, part
 
     def pieces(self, part: range) -> Iterator[range]:
-        for piece in pieces(part):
+        for piece in pieces(part, self.piece_length):
             if not (present := self.clip(piece)):
                 return
             yield present
@@ -116,6 +117,10 @@ class Recording:
     def clip(self, span: range) -> range:
         """As much of the span as exists. A pipe must read that far to know."""
         return overlap(span, range(self.length))
+
+    def is_ready(self, span: range) -> bool:
+        """False if a pipe has fallen silent before the span's end, so that reading would wait."""
+        return True
 
     def stored_index(self, sample: int) -> int:
         """How many stored samples come before this index."""
@@ -219,3 +224,8 @@ def widened(span: range, margin: int, within: range) -> range:
 def pieces(span: range, piece_length: int = PIECE_LENGTH) -> Iterator[range]:
     for offset in range(0, len(span), piece_length):
         yield span[offset : offset + piece_length]
+
+
+def live_piece_length(sample_rate_hz: float) -> int:
+    """About an eighth of a second, so that a slow stream is not held back for long."""
+    return int(min(max(sample_rate_hz / 8, 2**12), PIECE_LENGTH))

@@ -17,6 +17,7 @@ from typing import Any
 from .._notices import warn
 from .compressed import EXTENSION, CompressedRecording
 from .options import ReadOptions
+from .plausibility import PROBE_BYTES, check_plausible
 from .raw import join_runs
 from .recording import Capture, Origin, Recording, RecordingError, UniformRecording
 from .sample_types import SampleType
@@ -140,6 +141,10 @@ def _open(metadata: Metadata, data: StoredBytes, options: ReadOptions) -> Record
     samples = data.part(0, max(0, data.size - count_in(fields, "core:trailing_bytes")))
     runs = _runs(samples, segments, starts, channels * sample_type.size_bytes)
     length, read_items = join_runs(runs, sample_type, channels, options.channel_of(channels))
+    try:
+        check_plausible(runs[0].read(0, PROBE_BYTES), sample_type)
+    except RecordingError:
+        warn(f"its samples do not look like {sample_type.sigmf_name}; check core:datatype")
     if starts[-1] > length:
         warn(f"its samples end at {length}, before its last capture starts")
     rate_hz = options.sample_rate_hz or options.rate_hz(number_in(fields, "core:sample_rate"))

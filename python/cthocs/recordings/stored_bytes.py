@@ -49,6 +49,14 @@ class StoredBytes:
         part._start, part.size = self._start + offset, left if size is None else min(size, left)
         return part
 
+    def join(self, runs: list[tuple[int, int]]) -> "StoredBytes":
+        """The bytes at each (offset, size). Several short runs are copied together."""
+        if len(runs) == 1:
+            return self.part(*runs[0])
+        with tempfile.TemporaryFile() as file:
+            file.writelines(self.read(*run) for run in runs)
+            return StoredBytes(file)
+
     def read(self, offset: int, count: int) -> bytes:
         """Fewer than `count` at the end."""
         chunks, stop = [], min(offset + count, self.size)

@@ -8,27 +8,31 @@ from .._notices import warn
 from .stored_bytes import StoredBytes
 
 _CHUNK_NAME = re.compile(rb"[A-Za-z][A-Za-z0-9_ ]{3}")
-_MAX_CHUNKS = 1000
 _MAX_PADDING_BYTES = 128
 
 
-def locate_samples(file: StoredBytes) -> tuple[int, int] | None:
-    """The offset and size in bytes, or None if this is no WAV file."""
+def locate_samples(file: StoredBytes) -> list[tuple[int, int]]:
+    """Each run's offset and size in bytes; none if this is no WAV file.
+
+    A KiwiSDR writes many runs, with time stamps between them.
+    """
     head = file.read(0, 12)
     if head[:4] not in (b"RIFF", b"RF64") or head[8:] != b"WAVE":
-        return None
+        return []
+    runs: list[tuple[int, int]] = []
     offset, long_size = 12, None
-    for _ in range(_MAX_CHUNKS):
-        if offset + 8 > file.size:
-            break
+    while offset + 8 <= file.size:
         name, size = struct.unpack("<4sI", file.read(offset, 8))
         offset += 8
+        if not name.strip(b"\0"):
+            break
         if name == b"ds64":
             long_size = int.from_bytes(file.read(offset + 8, 8), "little")
         elif name == b"data":
-            return offset, _true_size(file.part(offset), size if long_size is None else long_size)
+            size = _true_size(file.part(offset), size if long_size is None else long_size)
+            runs.append((offset, size))
         offset += size + size % 2
-    return None
+    return runs
 
 
 def _true_size(rest: StoredBytes, claimed: int) -> int:
