@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import cthocs
 from matplotlib.image import imread
+from signals import modulated, ofdm, tuned, white_noise
 
 SIGNAL = "--rate 1M --symbol-rate 123.4k --carrier -12k"
 MODEL = {"sample_rate_hz": 1e6, "symbol_rate_hz": 123.4e3, "carrier_hz": -12e3}
@@ -66,6 +67,13 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
             "start_s": 0,
             "duration_s": 0.04,
             "center_frequency_hz": None,
+            "bandwidth_hz": pytest.approx(1.3 * 123.4e3, rel=0.1),
+            "power_db": pytest.approx(10 * np.log10(cthocs.Pulse("rc", 0.3).energy), abs=0.3),
+            "roll_off": pytest.approx(0.3, abs=0.11),
+            "deviation_hz": None,
+            "drift_hz_per_s": pytest.approx(0, abs=100),
+            "duty_cycle": 1,
+            "alternatives": [],
         }
     ]
 
@@ -174,3 +182,41 @@ def test_the_launcher_ends_quietly_when_its_reader_does():
         assert json.loads(process.stdout.readline())["start_sample"] == 0
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize("label", ["qpsk", "msk", "4fsk", "ook", "tone", "ofdm", "noise"])
+def test_analyze_draws_its_evidence(cli, label):
+    random = np.random.default_rng(0)
+    if label in ("tone", "noise"):
+        x = np.ones(20_000) * (label == "tone")
+    elif label == "ofdm":
+        x, _ = ofdm(random, 20_000, 64, 20)
+    else:
+        x, _ = modulated(random, label, 20_000, 12, index=0.4, roll_off=0.8)
+    (tuned(x, 0.1) + 0.1 * white_noise(random, len(x))).astype("c8").tofile("$a_b$.cf32")
+    (record,) = cli("analyze $a_b$.cf32 --rate 1M --plot p.png --json").records
+    expected = {"ofdm": ["unknown"], "noise": []}.get(label, [label])
+    assert [signal["modulation"] for signal in record["signals"]] == expected
+    assert is_drawn("p.png")
+
+
+def test_analyze_takes_a_constellation_of_ones_own(cli):
+    cthocs.simulate([1, -1, 1j], 30_000, snr_db=15, **MODEL).tofile("a.cf32")
+    (record,) = cli("analyze a.cf32 --rate 1M --json --constellation tee=1,-1,1j").records
+    assert record["signals"][0]["modulation"] == "tee"
+
+
+@pytest.mark.usefixtures("files")
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("b.wav --center 1k", "--bandwidth"),
+        ("b.wav b.wav --plot p.png", "one file"),
+        ("b.wav --constellation tee=1,x", "tee=1,x"),
+        ("b.wav --classes qpsk,fm", "'fm'"),
+    ],
+)
+def test_wrong_usage_of_analyze(cli, line, complaint):
+    outcome = cli(f"analyze {line}")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert complaint in outcome.err

@@ -58,6 +58,8 @@ def write_flowgraph(folder, block_id, parameters, inputs, outputs):
 
 
 VALID = [
+    ("analyzer", {}, "c", ""),
+    ("analyzer", {"pass_through": "yes", "pulse": "rrc:0.35", "front_end": "off"}, "c", "c"),
     ("delay_lines", {"lags": "[0, 1.5, 0]"}, "c", "cc"),
     ("nu_clock", {}, "", "b"),
     ("sample_and_hold", {"channels": "2", "output": "held"}, "ccb", "cc"),

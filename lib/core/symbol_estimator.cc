@@ -59,7 +59,7 @@ void symbol_estimator::project(double delay_symbols)
     const auto first_symbol = [&](double time) {
         return d_pulse.weights_at(time - delay_symbols, weights.data());
     };
-    const int64_t origin = first_symbol(d_times_symbols.front());
+    const int64_t origin = d_first_symbol = first_symbol(d_times_symbols.front());
     d_symbol_count =
         static_cast<size_t>(first_symbol(d_times_symbols.back()) - origin) + d_band;
     // A band of spare rows spares the loops below their bounds checks.
@@ -116,7 +116,7 @@ soft_symbols symbol_estimator::symbols(double delay_symbols, double noise_ratio)
 {
     fit(delay_symbols, noise_ratio);
     soft_symbols result{std::vector<std::complex<double>>(d_symbol_count),
-                        std::vector<double>(d_symbol_count)};
+                        std::vector<double>(d_symbol_count), d_first_symbol};
 
     // Back substitution gives the posterior means. Takahashi's recursion gives the
     // inverse matrix within the band, in place of the factors, and so the posterior

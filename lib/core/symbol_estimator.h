@@ -12,6 +12,7 @@ namespace gr::cthocs::core {
 struct soft_symbols {
     std::vector<std::complex<double>> values;
     std::vector<double> variances;
+    int64_t first_symbol = 0; //!< The time of values[0], less the delay, in symbols.
 };
 
 /*!
@@ -52,6 +53,7 @@ private:
     double d_energy = 0;
 
     std::optional<double> d_delay_symbols;
+    int64_t d_first_symbol = 0;
     size_t d_symbol_count = 0;
     std::vector<double> d_gram; //!< A'A: [k * d_band + i] is entry (k, k + i).
     std::vector<std::complex<double>> d_projection; //!< A'y

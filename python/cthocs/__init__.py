@@ -3,11 +3,13 @@
 
 from . import _native
 from .analysis.annotations import annotate
+from .analysis.blind.catalogue import LABELS
 from .analysis.compression import Compression, compress
 from .analysis.options import AnalysisOptions
 from .analysis.pipeline import analyze
 from .analysis.recorded_cumulants import estimate_recording
-from .analysis.report import Report, Signal
+from .analysis.report import Alternative, Report, Signal
+from .blocks.analyzer import analyzer
 from .blocks.classifiers import Verdict, classifier, min_distance_classifier
 from .blocks.cumulants import cumulant_chain, cumulant_sink
 from .blocks.recordings import compressed_sink, compressed_source, recording_source
@@ -42,8 +44,10 @@ from .theory.signal_model import SignalModel, simulate
 __version__: str = _native.VERSION
 
 __all__ = [
+    "LABELS",
     "MODULATIONS",
     "PAPER_CLASSES",
+    "Alternative",
     "AnalysisOptions",
     "Capture",
     "Classifier",
@@ -65,6 +69,7 @@ __all__ = [
     "Verdict",
     "WindowResult",
     "analyze",
+    "analyzer",
     "annotate",
     "channel_lags",
     "classifier",

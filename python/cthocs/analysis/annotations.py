@@ -110,8 +110,8 @@ def _annotation(recording: Recording, signal: Signal, generator: str) -> Metadat
         "core:comment": ", ".join(form.format(v) for form, v in facts.items() if v is not None),
         "core:generator": generator,
     }
-    if signal.carrier_hz is not None and signal.symbol_rate_hz is not None:
+    if signal.carrier_hz is not None and signal.bandwidth_hz is not None:
         carrier_hz = (signal.center_frequency_hz or 0.0) + signal.carrier_hz
-        annotation["core:freq_lower_edge"] = carrier_hz - signal.symbol_rate_hz / 2
-        annotation["core:freq_upper_edge"] = carrier_hz + signal.symbol_rate_hz / 2
+        annotation["core:freq_lower_edge"] = carrier_hz - signal.bandwidth_hz / 2
+        annotation["core:freq_upper_edge"] = carrier_hz + signal.bandwidth_hz / 2
     return annotation

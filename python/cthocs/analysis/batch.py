@@ -9,9 +9,10 @@ from .._notices import warnings_to
 from ..recordings.options import ReadOptions
 from ..recordings.reader import open_with
 from .annotations import annotate, annotation_path
+from .merging import ReportMerger
 from .options import AnalysisOptions
-from .pipeline import analyze_windows
-from .report import Report, ReportMerger
+from .pipeline import Inspect, analyze_windows
+from .report import Report
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class FileTask:
     known: AnalysisOptions
     per_window: bool
     annotate: bool
+    inspect: Inspect | None = None
 
     def run(self, emit: Callable[[Event], None], show_progress: Callable[[float], None]) -> None:
         """Hands over each event as it happens. What `emit` raises passes through."""
@@ -63,7 +65,7 @@ class FileTask:
         if self.annotate:
             annotation_path(recording)
         merger, to_annotate = ReportMerger(), []
-        for report in analyze_windows(recording, span, self.known):
+        for report in analyze_windows(recording, span, self.known, self.inspect):
             if not self.per_window:
                 merger.add(report)
             else:

@@ -20,7 +20,7 @@ from ..recordings.recording import (
     widened,
 )
 from ..recordings.sample_types import Items, SampleType
-from .front_end import check_front_end, read_through_front_end
+from .front_end.reading import check_front_end, read_through_front_end
 
 _INTERPOLATOR_REACH = 17
 

@@ -1,16 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the user may tell the analysis."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from .. import _native
 from .._arguments import checked_seed, whole_number
 from ..classification.classifier import check_method
-from ..classification.decision import Classes, check_amplitude, class_points
+from ..classification.decision import Classes, check_amplitude
 from ..estimation.options import MAX_WINDOW_LENGTH
 from ..theory.constellations import PAPER_CLASSES
 from ..theory.pulses import Pulse
-from .front_end import check_front_end
+from .blind.catalogue import LABELS, Catalogue
+from .blind.finding import Hints
+from .front_end.reading import check_front_end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,22 +23,27 @@ class AnalysisOptions:
 
     Attributes:
         gamma, seed: The clock's.
-        front_end: `auto` removes DC and makes real input analytic; `off` lets nothing see a
-            dropped sample.
+        front_end: `auto` finds bands and bursts in all samples, and filters before the clock
+            samples; `off` lets nothing see a dropped sample.
+        center_hz, bandwidth_hz: The one band to analyse, in place of a search; give both.
         symbol_rate_hz, carrier_hz: Known values, refined when a line lies close by.
         pulse, amplitude: Known values, taken as they are.
-        classes, method: As for `Classifier`.
+        classes: Labels, or a mapping from your own names to labels or lists of points. None
+            offers every label, or the paper's four to its method.
+        method: `likelihood`, or `paper` for the minimum distance on |C40|.
         window_length: A longer span is cut into windows of at most this many samples.
     """
 
     gamma: float = 1.0
     seed: int = 0
     front_end: str = "auto"
+    center_hz: float | None = None
+    bandwidth_hz: float | None = None
     symbol_rate_hz: float | None = None
     carrier_hz: float | None = None
     pulse: str | Pulse | None = None
     amplitude: float | None = None
-    classes: Classes = PAPER_CLASSES
+    classes: Classes | None = None
     method: str = "likelihood"
     window_length: int = 2**18
 
@@ -42,9 +51,30 @@ class AnalysisOptions:
         _native.check_gamma(self.gamma)
         checked_seed(self.seed)
         check_front_end(self.front_end)
-        if self.pulse is not None:
-            Pulse.parse(self.pulse)
+        if (self.center_hz is None) != (self.bandwidth_hz is None):
+            raise ValueError("give both center_hz and bandwidth_hz, or neither")
+        if self.bandwidth_hz is not None and not 0 < self.bandwidth_hz < math.inf:
+            raise ValueError(f"bandwidth_hz must be above 0, not {self.bandwidth_hz}")
         check_amplitude(self.amplitude)
-        object.__setattr__(self, "classes", class_points(self.classes))
         check_method(self.method)
         whole_number("window_length", self.window_length, 1, MAX_WINDOW_LENGTH)
+        if self.method == "paper" and not self.hints.catalogue.constellations:
+            raise ValueError("method 'paper' needs classes that are constellations")
+        _ = self.hints  # Checks the pulse and the classes.
+
+    @cached_property
+    def hints(self) -> Hints:
+        classes = self.classes
+        if classes is None:
+            classes = PAPER_CLASSES if self.method == "paper" else LABELS
+        pulse = None if self.pulse is None else Pulse.parse(self.pulse)
+        return Hints(Catalogue(classes), self.symbol_rate_hz, pulse)
+
+    def check_against(self, sample_rate_hz: float) -> None:
+        symbol_rate_hz = sample_rate_hz if self.symbol_rate_hz is None else self.symbol_rate_hz
+        _native.check_rates(sample_rate_hz, symbol_rate_hz, self.carrier_hz or 0.0)
+        if self.center_hz is not None and not abs(self.center_hz) <= sample_rate_hz / 2:
+            raise ValueError(
+                f"center_hz counts from the recording's centre, so it must lie within "
+                f"±{sample_rate_hz / 2:g}, unlike {self.center_hz:g}"
+            )

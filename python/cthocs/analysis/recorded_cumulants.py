@@ -8,7 +8,7 @@ from ..estimation.estimator import Estimator, KeptEstimator
 from ..estimation.results import WindowResult
 from ..orders import Order, channel_lags
 from ..recordings.recording import KeptRecording, Recording, UniformRecording
-from .front_end import check_front_end, read_through_front_end
+from .front_end.reading import check_front_end, read_through_front_end
 
 _LONGEST_DEFAULT_WINDOW = 2**22
 

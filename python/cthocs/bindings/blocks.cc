@@ -11,6 +11,7 @@
 #include <gnuradio/cthocs/sample_and_hold.h>
 #include <gnuradio/cthocs/signal_source.h>
 #include <gnuradio/cthocs/window_sink.h>
+#include <gnuradio/cthocs/window_tagger.h>
 #include <pybind11/functional.h>
 
 namespace gr::cthocs::bindings {
@@ -35,6 +36,21 @@ chunk make_chunk(const array<gr_complex>& channels,
     for (py::ssize_t c = 0; c < channels.shape(0); ++c, row += channels.shape(1))
         result.channels.emplace_back(row, row + channels.shape(1));
     return result;
+}
+
+// The handler gets an array, and answers with a pair.
+window_tagger::sptr make_tagger(
+    std::function<std::pair<pmt::pmt_t, decltype(window_notes::tags)>(uint64_t,
+                                                                      py::array)> handle,
+    int64_t window_length)
+{
+    const auto adapted = [handle](uint64_t start,
+                                  const std::vector<gr_complex>& samples) {
+        const py::gil_scoped_acquire locked;
+        auto [message, tags] = handle(start, to_array(samples));
+        return window_notes{std::move(message), std::move(tags)};
+    };
+    return window_tagger::make(adapted, window_length);
 }
 
 } // namespace
@@ -77,6 +93,9 @@ void bind_blocks(py::module& module)
     bind_block<cumulant_sink, cumulant_block>(module, "cumulant_sink");
     bind_block<cumulant_chain, cumulant_block>(module, "cumulant_chain");
     bind_block<window_sink, gr::block>(module, "window_sink");
+    py::class_<window_tagger, gr::block, gr::basic_block, window_tagger::sptr>(
+        module, "window_tagger")
+        .def(py::init(&make_tagger));
     bind_block<chunk_source, gr::sync_block>(module, "chunk_source");
     bind_block<signal_source, gr::sync_block>(module, "signal_source");
     bind_block<min_distance_classifier, gr::block>(module, "min_distance_classifier")

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "core/best_path.h"
 #include "core/min_distance.h"
+#include "core/require.h"
 #include "core/symbol_likelihood.h"
 
 namespace gr::cthocs::bindings {
@@ -13,7 +15,21 @@ void bind_classification(py::module& module)
     module.def("c40_feature", &core::c40_feature);
     module.def("nearest_reference", &core::nearest_reference);
 
+    module.def("best_path", [](const array<float>& scores,
+                               const std::vector<float>& move_costs, float jump_cost) {
+        auto path = core::best_path(scores.data(), scores.shape(0), scores.shape(1),
+                                    move_costs, jump_cost);
+        return std::pair(to_array(std::move(path.states)), path.cost);
+    });
+
     py::class_<core::soft_symbols>(module, "SoftSymbols")
+        .def(py::init([](const array<std::complex<double>>& values,
+                         const array<double>& variances) {
+            core::require(values.size() == variances.size(),
+                          "each value needs a variance");
+            return core::soft_symbols{to_vector(values), to_vector(variances)};
+        }))
+        .def_readonly("first_symbol", &core::soft_symbols::first_symbol)
         .def_property_readonly(
             "values", [](const core::soft_symbols& s) { return to_array(s.values); })
         .def_property_readonly("variances", [](const core::soft_symbols& s) {

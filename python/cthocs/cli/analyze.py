@@ -7,15 +7,19 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import asdict, fields, replace
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from .._parallel import WorkerDied, map_in_order
 from ..analysis.batch import Event, Failure, FileTask, FileWarning
+from ..analysis.blind.catalogue import LABELS
 from ..analysis.options import AnalysisOptions
 from ..analysis.report import Report, Signal
+from ..analysis.scene import Scene
 from ..classification.classifier import METHODS
+from ..classification.decision import UNKNOWN, Classes
 from ..recordings.folders import recordings_in
 from ..recordings.reader import STANDARD_INPUT
-from ..theory.constellations import MODULATIONS, PAPER_CLASSES
 from . import arguments
 from .output import CsvPrinter, print_json, print_table, report_failure, warn_about, warnings_about
 from .progress import progress_bar
@@ -33,6 +37,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     arguments.add_json_option(parser, "for each file", "for each signal")
     parser.add_argument("--annotate", action="store_true", help="add SigMF annotations")
+    parser.add_argument(
+        "--plot", type=arguments.picture_path, metavar="FILE", help="draw the evidence for one file"
+    )
     arguments.add_parallel_options(parser, "1")
     parser.add_argument("--per-window", action="store_true", help="report each window apart")
     parser.add_argument(
@@ -52,28 +59,37 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_clock_options(parser)
 
     add = parser.add_argument_group("what you know; the rest is estimated").add_argument
+    add("--center", type=arguments.number, metavar="HZ", help="of the one band to analyse")
+    add("--bandwidth", type=arguments.positive, metavar="HZ", help="of that band")
     add("--symbol-rate", type=arguments.positive, metavar="HZ")
     add("--carrier", type=arguments.number, metavar="HZ")
     add("--pulse", metavar="P", help="such as rc:0.3, rrc:0.35 or rect")
     add("--amplitude", type=arguments.positive, metavar="A")
+    add("--classes", metavar="A,B,...", help=f"among {', '.join(LABELS)} (default: all)")
     add(
-        "--classes",
-        default=",".join(PAPER_CLASSES),
-        metavar="A,B,...",
-        help=f"among {', '.join(MODULATIONS)} (default: %(default)s)",
+        "--constellation",
+        type=arguments.named_points,
+        action="append",
+        default=[],
+        metavar="NAME=P,...",
+        help="one more class, such as 4pam=-3,-1,1,3 or tee=1,-1,1j; repeatable",
     )
 
 
 def run(options: Namespace) -> int:
+    if (options.center is None) != (options.bandwidth is None):
+        raise ValueError("give both --center and --bandwidth, or neither")
     known = AnalysisOptions(
         gamma=options.gamma,
         seed=options.seed,
         front_end=options.front_end,
+        center_hz=options.center,
+        bandwidth_hz=options.bandwidth,
         symbol_rate_hz=options.symbol_rate,
         carrier_hz=options.carrier,
         pulse=options.pulse,
         amplitude=options.amplitude,
-        classes=options.classes,
+        classes=_classes(options),
         method=options.method,
         window_length=options.window,
     )
@@ -83,12 +99,48 @@ def run(options: Namespace) -> int:
     )
     printer = _Printer(options.json, CsvPrinter(_CSV_COLUMNS) if options.csv else None)
     files = list(_files(options.files, printer))
+    if options.plot:
+        if len(files) != 1 or options.scheduler:
+            raise ValueError("--plot draws one file, and cannot go with --scheduler")
+        task = replace(task, inspect=(best := _BestWindow()))
     with progress_bar("analysing") as show:
         if options.scheduler or min(options.jobs or 1, len(files)) > 1:
             _run_elsewhere(task, files, options, printer, show)
         else:
             _run_here(task, files, printer, show)
+    if options.plot and printer.status == 0:
+        best.plot(options.plot, files[0], known)
     return printer.status
+
+
+def _classes(options: Namespace) -> Classes | None:
+    if not options.constellation:
+        return options.classes
+    labels = LABELS if options.classes is None else options.classes.split(",")
+    return {label.strip(): label.strip() for label in labels} | dict(options.constellation)
+
+
+class _BestWindow:
+    """Keeps the window in which a named signal is on for longest."""
+
+    def __init__(self) -> None:
+        self._merit = -1.0, 0.0
+        self._kept: tuple[Scene, Report] | None = None
+
+    def __call__(self, scene: Scene, report: Report) -> None:
+        merit = 0.0, 0.0
+        for signal in report.signals[:1]:
+            merit = 1 + (signal.modulation != UNKNOWN), signal.duty_cycle * signal.duration_s
+        if merit > self._merit:
+            self._merit, self._kept = merit, (scene, report)
+
+    def plot(self, path: Path, file: str, known: AnalysisOptions) -> None:
+        from ..display.evidence import plot_evidence  # matplotlib is slow to import.
+
+        if self._kept is None:
+            warn_about(file, "there is nothing to draw: its samples are constant, or too few")
+        else:
+            plot_evidence(path, os.path.basename(file), *self._kept, known.hints.catalogue)
 
 
 class _Printer:
@@ -105,10 +157,17 @@ class _Printer:
                 self._table.print({"file": file, "error": event.message})
         elif self._table:
             record = {"file": file, **asdict(event)}
-            for signal in record["signals"] or [{}]:
+            for signal in map(_flat, event.signals):
                 self._table.print(record | signal)
+            if not event.signals:
+                self._table.print(record)
         else:
             print_report(file, event, self._as_json)
+
+
+def _flat(signal: Signal) -> dict[str, Any]:
+    others = (f"{other.modulation} {other.confidence:.2f}" for other in signal.alternatives)
+    return asdict(signal) | {"alternatives": ", ".join(others) or None}
 
 
 def _files(names: list[str], printer: _Printer) -> Iterator[str]:
@@ -170,17 +229,22 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         "confidence": ("confidence", ".2f"),
         "symbol rate (Bd)": ("symbol_rate_hz", ".7g"),
         "carrier (Hz)": ("carrier_hz", ".7g"),
+        "drift (Hz/s)": ("drift_hz_per_s", ".2g"),
+        "band (Hz)": ("bandwidth_hz", ".6g"),
+        "power (dB)": ("power_db", ".1f"),
         "SNR (dB)": ("snr_db", ".1f"),
         "start (s)": ("start_s", ".3f"),
         "duration (s)": ("duration_s", ".3f"),
     }
     if any(signal.center_frequency_hz is not None for signal in report.signals):
         columns["centre (Hz)"] = ("center_frequency_hz", ".12g")
+    if any(signal.alternatives for signal in report.signals):
+        columns["or else"] = ("alternatives", "s")
     rows = [
         [
             "-" if values[key] is None else format(values[key], spec)
             for key, spec in columns.values()
         ]
-        for values in map(asdict, report.signals)
+        for values in map(_flat, report.signals)
     ]
     print_table(list(columns), rows)

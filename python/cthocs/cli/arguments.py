@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
-from ..analysis.front_end import FRONT_ENDS
+from ..analysis.front_end.reading import FRONT_ENDS
 from ..recordings.options import ReadOptions
 from ..recordings.sample_types import RAW_FORMATS
 
@@ -57,6 +57,16 @@ def fraction(text: str) -> float:
     return value
 
 
+def named_points(text: str) -> tuple[str, list[complex]]:
+    name, _, points = text.partition("=")
+    try:
+        return name, [
+            complex(point.replace(" ", "").replace("i", "j")) for point in points.split(",")
+        ]
+    except ValueError:
+        raise ArgumentTypeError(f"must be like tee=1,-1,0.5+1j, unlike {text!r}") from None
+
+
 def picture_path(text: str) -> Path:
     if Path(text).suffix.lower() not in _PICTURE_SUFFIXES:
         raise ArgumentTypeError(
@@ -90,7 +100,7 @@ def add_input_options(parser: ArgumentParser, front_end: str) -> None:
         "--front-end",
         choices=FRONT_ENDS,
         default=front_end,
-        help="auto removes DC and makes real input analytic (default: %(default)s)",
+        help="off lets nothing see a dropped sample (default: %(default)s)",
     )
 
 

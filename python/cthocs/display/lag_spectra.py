@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 from scipy.ndimage import median_filter
 
-from ..analysis.observation import wrapped
+from ..analysis.front_end.channel import wrapped
 from ..estimation.results import OrderResult
 from .figures import new_figure, plain, product_name, save
 

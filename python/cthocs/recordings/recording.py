@@ -200,6 +200,10 @@ def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -
         return samples
     if sample_rate_hz is None:
         raise ValueError("an array needs sample_rate_hz")
+    return array_recording(samples, sample_rate_hz)
+
+
+def array_recording(samples: ArrayLike, sample_rate_hz: float, first_index: int = 0) -> Recording:
     _native.check_sample_rate(sample_rate_hz)
     items = sample_array(samples).view(np.float32).reshape(-1, 2)
     if len(items) == 0:
@@ -208,8 +212,8 @@ def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -
     return UniformRecording(
         sample_rate_hz,
         sample_type,
-        [Capture(range(len(items)))],
-        lambda start, count: items[start : start + count, : sample_type.width],
+        [Capture(range(first_index, first_index + len(items)))],
+        lambda start, count: items[start - first_index :][:count, : sample_type.width],
     )
 
 

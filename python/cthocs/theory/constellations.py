@@ -23,6 +23,20 @@ def _square_qam(size: int) -> Points:
     return np.add.outer(levels, 1j * levels).ravel()
 
 
+def cross_qam(size: int) -> Points:
+    """A square without its corners, for 32 or 128 points."""
+    square = _square_qam(size * 9 // 8)
+    inner = 2 / 3 * (size * 9 // 8) ** 0.5
+    return constellation(square[np.minimum(abs(square.real), abs(square.imag)) < inner])
+
+
+def apsk(*radii: float) -> Points:
+    """DVB-S2's rings of 4, 12 and perhaps 16 points, from the outer radii over the first."""
+    rings = [psk(4) * np.exp(1j * np.pi / 4), psk(12) * np.exp(1j * np.pi / 12), psk(16)]
+    points = np.concatenate([r * ring for r, ring in zip((1, *radii), rings, strict=False)])
+    return points / np.sqrt(np.mean(np.abs(points) ** 2))
+
+
 _POINTS: dict[str, ArrayLike] = {
     "bpsk": [1, -1],
     "qpsk": _square_qam(4),
@@ -31,6 +45,8 @@ _POINTS: dict[str, ArrayLike] = {
     "64qam": _square_qam(64),
     "256qam": _square_qam(256),
     "ook": [0, 1],
+    "16apsk": apsk(2.85),
+    "32apsk": apsk(2.84, 5.27),
 }
 MODULATIONS = tuple(_POINTS)
 PAPER_CLASSES = ("bpsk", "qpsk", "8psk", "16qam")

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What stands before the sampler. It alone may see every sample."""
+"""Reads a span without DC, and analytic if it was real."""
 
 import numpy as np
 from scipy.fft import next_fast_len
 from scipy.signal import hilbert
 
-from .._arguments import Samples
-from ..recordings.recording import UniformRecording, widened
+from ..._arguments import Samples
+from ...recordings.recording import UniformRecording, widened
 
 FRONT_ENDS = ("auto", "off")
 

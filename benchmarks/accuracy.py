@@ -1,0 +1,200 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How often `analyze` is right when it is told nothing but the sample rate.
+
+    scripts/run python benchmarks/accuracy.py [TEST ...] [--recordings FOLDER]
+    scripts/run python benchmarks/accuracy.py --cspb FOLDER TRUTH_FILE
+
+The first signal of a report is its answer. docs/accuracy.md describes the tests.
+"""
+
+import argparse
+import csv
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scenes
+from gnuradio import cthocs
+from gnuradio_scenes import from_gnuradio
+
+UNNAMED = (None, "unknown")
+GAMMAS = (0.5, 0.25, 0.1, 0.05)
+SIMULATED: dict[str, tuple[Callable[[int], scenes.Scene], int]] = {
+    "cspb": (scenes.cspb_like, 2000),
+    "noise": (scenes.noise, 1000),
+    "gnuradio": (from_gnuradio, 400),
+    "field": (scenes.in_the_field, 858),
+    "strangers": (scenes.stranger, 240),
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    kind: str
+    labels: tuple[str | None, ...]
+    answer: str | None
+    confidence: float
+    rate_error: float | None
+
+    @classmethod
+    def of(
+        cls, kind: str, labels: tuple[str | None, ...], rate_hz: float | None, report: cthocs.Report
+    ) -> "Outcome":
+        if not report.signals:
+            return cls(kind, labels, None, 0.0, None)
+        first = report.signals[0]
+        error = (
+            abs(first.symbol_rate_hz / rate_hz - 1) if first.symbol_rate_hz and rate_hz else None
+        )
+        return cls(kind, labels, first.modulation, first.confidence or 0.0, error)
+
+    @property
+    def is_right(self) -> bool:
+        """A rate more than 2% off makes any label wrong."""
+        return self.answer in self.labels and (
+            self.answer in UNNAMED or (self.rate_error or 0) < 0.02
+        )
+
+    @property
+    def is_wrong(self) -> bool:
+        return not self.is_right and self.answer not in UNNAMED
+
+
+def analyze(*arguments: Any, **options: Any) -> cthocs.Report:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return cthocs.analyze(*arguments, **options)
+
+
+def simulated(make: Callable[[int], scenes.Scene], options: dict[str, Any], number: int) -> Outcome:
+    scene = make(number)
+    report = analyze(scene.samples, 1.0, seed=number, **options)
+    return Outcome.of(scene.kind, (scene.label,), scene.symbol_rate, report)
+
+
+def recorded(folder: Path, is_whole: bool, row: dict[str, str]) -> Outcome:
+    is_bare = row["raw_format"] or row["file"].endswith(".npy")
+    rate_hz = float(row["sample_rate_hz"]) if is_bare else None
+    start_s, end_s = float(row["start_s"]), float(row["end_s"])
+    span = {} if is_whole else {"start_s": start_s, "duration_s": end_s - start_s}
+    report = analyze(cthocs.open_recording(folder / row["file"], rate_hz), **span)
+    labels = tuple(row["label"].split("|"))
+    return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
+
+
+def read_manifest(folder: Path) -> list[dict[str, str]]:
+    with (folder / "manifest.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def cspb_files(folder: Path, truth: Path) -> Iterator[tuple[Path, str, float]]:
+    """Each signal_N.tim under the folder that the truth file lists, its label and its rate."""
+    paths = {path.name: path for path in folder.rglob("signal_*.tim")}
+    for line in truth.read_text(encoding="utf-8-sig").splitlines():
+        if (fields := line.split()) and (path := paths.get(f"signal_{fields[0]}.tim")):
+            period, up, down = (float(fields[i]) for i in (2, 5, 6))
+            label = {"dqpsk": "pi4dqpsk"}.get(fields[1], fields[1])
+            yield path, label, (down / up if up and down else 1) / period
+
+
+def cspb_file(case: tuple[Path, str, float]) -> Outcome:
+    path, label, symbol_rate = case
+    return Outcome.of(label, (label,), symbol_rate, analyze(cthocs.open_recording(path, 1.0)))
+
+
+def run(trial: Callable[[Any], Outcome], cases: Iterable[Any]) -> list[Outcome]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(trial, cases, chunksize=2))
+
+
+def percent(flags: Iterable[bool]) -> str:
+    values = list(flags)
+    return f"{100 * np.mean(values):.1f}%" if values else "-"
+
+
+def show(title: str, outcomes: list[Outcome], by_kind: bool = True) -> None:
+    def line(name: str, group: list[Outcome]) -> str:
+        misses = Counter(outcome.answer or "nothing" for outcome in group if not outcome.is_right)
+        return (
+            f"{name:34} {sum(o.is_right for o in group):4} of {len(group):<4} "
+            f"right {percent(o.is_right for o in group):>6}, "
+            f"wrong name {percent(o.is_wrong for o in group):>6}  "
+            + ", ".join(f"{answer} {count}" for answer, count in misses.most_common(4))
+        )
+
+    print(line(title, outcomes))
+    for kind in dict.fromkeys(outcome.kind for outcome in outcomes) if by_kind else ():
+        print(line(f"  {kind}", [outcome for outcome in outcomes if outcome.kind == kind]))
+    errors = [o.rate_error for o in outcomes if o.answer in o.labels and o.rate_error is not None]
+    sure = [o for o in outcomes if o.answer not in UNNAMED and o.confidence >= 0.9]
+    print(
+        f"  rate within 0.1% when the label is right: {percent(e < 1e-3 for e in errors)}; "
+        f"right at a confidence of 0.9 or more: {percent(o.is_right for o in sure)} of {len(sure)}",
+        flush=True,
+    )
+
+
+def show_calibration(outcomes: list[Outcome]) -> None:
+    print("Confidence of a named answer: count, mean stated, right")
+    for low, high in pairwise((0, 0.5, 0.7, 0.9, 0.99, 1.01)):
+        group = [o for o in outcomes if o.answer not in UNNAMED and low <= o.confidence < high]
+        if group:
+            stated = 100 * np.mean([outcome.confidence for outcome in group])
+            right = percent(outcome.is_right for outcome in group)
+            print(f"  {low} to {min(high, 1)}: {len(group)}, {stated:.1f}%, {right}")
+
+
+def main() -> None:
+    tests = [*SIMULATED, "gamma", "recordings"]
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("tests", nargs="*", metavar="TEST", help=f"among {', '.join(tests)} (default: all)")
+    add("--share", type=float, default=1.0, help="run this share of the trials")
+    add("--first", type=int, default=0, help="the first trial's number, which seeds it")
+    add("--recordings", type=Path, default=os.environ.get("CTHOCS_RECORDINGS"), metavar="FOLDER")
+    add("--cspb", nargs=2, type=Path, metavar=("FOLDER", "TRUTH_FILE"), help="score real CSPB.ML")
+    options = parser.parse_args()
+    if strange := set(options.tests) - set(tests):
+        parser.error(f"there is no test {strange.pop()!r}")
+    if options.cspb:
+        if not (cases := list(cspb_files(*options.cspb))):
+            parser.error("the folder holds no signal_N.tim that the truth file lists")
+        show("CSPB.ML", run(cspb_file, cases[: max(1, round(options.share * len(cases)))]))
+        return
+
+    def numbers(count: int) -> range:
+        return range(options.first, options.first + max(1, round(options.share * count)))
+
+    everything: list[Outcome] = []
+    for test in options.tests or tests:
+        if test in SIMULATED:
+            make, count = SIMULATED[test]
+            show(test, outcomes := run(partial(simulated, make, {}), numbers(count)))
+            everything += outcomes
+        elif test == "gamma":
+            for gamma in GAMMAS:
+                trial = partial(simulated, scenes.cspb_like, {"gamma": gamma, "front_end": "off"})
+                outcomes = run(trial, numbers(1000 if gamma == 0.25 else 400))
+                show(f"cspb, gamma {gamma}, front end off", outcomes, by_kind=gamma == 0.25)
+                everything += outcomes
+        elif options.recordings:
+            for title, is_whole in (("recordings, spans", False), ("recordings, whole", True)):
+                trial = partial(recorded, options.recordings, is_whole)
+                show(title, run(trial, read_manifest(options.recordings)))
+        else:
+            print("recordings: skipped, for want of --recordings")
+    show_calibration(everything)
+
+
+if __name__ == "__main__":
+    main()

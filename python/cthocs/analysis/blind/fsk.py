@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Frequency keying, from the lag product x(t) x*(t − τ), whose angle is the frequency."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import oaconvolve
+
+from ...classification.decision import UNKNOWN
+from ...theory.pulses import Pulse
+from ..front_end.emission import Emission
+from ..front_end.spectrum import Floats
+from .finding import Finding, Hints
+from .keying import WIDE_OPEN, Levels, changes_on_coarser_grid, step_clocks
+
+_LABELS = {2: "2fsk", 4: "4fsk"}
+_LEVEL_COUNTS = (2, 3, 4, 8)
+_HALF_WIDTHS = (1.1, 0.8)
+_CLEAR_SNR = 30.0
+_MIN_INDEX = 0.12
+_MSK_INDEX_TOLERANCE = 0.03
+
+
+def identify_fsk(emission: Emission, hints: Hints) -> Finding | None:
+    lag_products = []
+    for half_width in _HALF_WIDTHS:
+        samples = emission.low_passed(half_width * emission.width_hz)
+        lag_products.append(np.roll(samples, -1) * np.roll(samples, 1).conj())
+    # Noise wants the narrower filter, and a small index the wider one.
+    is_clear = emission.signal_power > _CLEAR_SNR * emission.floor_density * emission.width_hz
+    product = lag_products[0 if is_clear else 1]
+    limited = product / (np.abs(product) + 0.3 * np.abs(product).mean() + 1e-30)
+
+    best = None
+    for clock, spectrum in step_clocks(emission, limited, "steps of x(t) x*(t − τ)", hints):
+        fits = [
+            Levels.fit(clock.sample(frequency_hz), count, clock.bursts)
+            for product in lag_products
+            for frequency_hz in _frequencies_hz(product, emission.rate_hz, clock.rate_hz)
+            for count in _LEVEL_COUNTS
+        ]
+        levels = max(fits, key=lambda fit: fit.opening)
+        if (
+            levels.count != 3  # BPSK's phase rests, or steps either way.
+            and levels.opening > (best[0].opening * 1.2 if best else 1)
+            and not changes_on_coarser_grid(levels.decided, clock.bursts)
+            and levels.step > _MIN_INDEX * clock.rate_hz
+            and levels.are_held(
+                np.angle(clock.sample(lag_products[0], 0.5)) * emission.rate_hz / (4 * np.pi)
+            )
+        ):
+            best = levels, clock, spectrum
+    if best is None:
+        return None
+
+    levels, clock, spectrum = best
+    probabilities = {_LABELS.get(levels.count, UNKNOWN): levels.confidence}
+    if levels.count == 2 and abs(levels.step / clock.rate_hz - 0.5) < _MSK_INDEX_TOLERANCE:
+        probabilities = {"msk": 0.8 * levels.confidence, "2fsk": 0.2 * levels.confidence}
+    deviation_hz = levels.step * (levels.count - 1) / 2
+    times_s = clock.true_times_symbols / clock.rate_hz
+    return Finding(
+        hints.decision(probabilities),
+        offset_hz=float(levels.middles.mean()),
+        bandwidth_hz=2 * deviation_hz + clock.rate_hz,
+        symbol_rate_hz=clock.rate_hz,
+        drift_hz_per_s=float(np.polyfit(times_s - times_s[0], levels.middles, 1)[0]),
+        deviation_hz=deviation_hz,
+        is_locked=levels.opening > WIDE_OPEN,
+        spectra=[spectrum],
+        levels=levels.values - levels.middles,
+    )
+
+
+def _frequencies_hz(product: NDArray, rate_hz: float, symbol_rate_hz: float) -> Iterator[Floats]:
+    """The frequency through the receive filters that common transmitters expect."""
+    hz_per_rad, length = rate_hz / (4 * np.pi), rate_hz / symbol_rate_hz
+    offsets = np.arange(-round(5 * length), round(5 * length) + 1)
+
+    def box(share: float) -> Floats:
+        # The product itself already spans two samples.
+        return np.clip(max(share * length - 1, 1) / 2 + 0.5 - np.abs(offsets), 0, 1)
+
+    for taps in (box(1.0), box(0.5), Pulse("rrc", 0.2)(offsets / length)):
+        yield hz_per_rad * oaconvolve(np.angle(product), taps / taps.sum(), "same")
+    yield hz_per_rad * np.angle(oaconvolve(product, box(0.8), "same"))

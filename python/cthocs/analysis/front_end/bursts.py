@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cuts a channel where its power changes, and groups the pieces that look alike."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import grey_closing, uniform_filter1d
+
+from ... import _native
+from .channel import Channel
+
+# Times are in reciprocal bandwidths, which are about symbols.
+_BLOCK_TIME = 2.0
+_BRIDGED_BLOCKS = 7  # Shorter gaps are taken for the zeros of on-off keying.
+MIN_BURST_TIME = 24.0
+
+_LEVEL_STEP_DB = 1.5
+_CHANGE_COST_DB = 36.0  # A change of level must save this much misfit, summed over blocks.
+_SAME_LEVEL_DB = 3.5
+_SAME_EMITTER_DB = 5.0
+_SAME_SPECTRUM = 0.3
+
+
+@dataclass
+class BurstGroup:
+    """Bursts of about one power and spectrum, as ranges of the channel's samples."""
+
+    power: float
+    signature: np.ndarray
+    bursts: list[range] = field(default_factory=list)
+
+
+def group_bursts(channel: Channel, width_hz: float) -> list[BurstGroup]:
+    """The strongest first. Silence makes a group too, and a steady signal is one long burst."""
+    unit = channel.rate_hz / width_hz
+    power = np.abs(channel.samples) ** 2
+    lags = [max(1, round(share * unit)) for share in (0.25, 0.5)]
+    groups: list[BurstGroup] = []
+    for burst in sorted(_steady_pieces(power, unit), key=len, reverse=True):
+        if len(burst) < MIN_BURST_TIME * unit:
+            break
+        piece = channel.samples[burst.start : burst.stop]
+        energy = float(np.vdot(piece, piece).real)
+        if energy == 0:
+            continue
+        # The autocorrelation at short lags holds the spectrum's centre and width.
+        signature = np.array([np.vdot(piece[:-lag], piece[lag:]) for lag in lags]) / energy
+        tolerance = _SAME_SPECTRUM + 2 * (len(burst) / unit) ** -0.5
+        for group in groups:
+            apart_db = abs(10 * np.log10(energy / len(burst) / group.power))
+            if apart_db < _SAME_EMITTER_DB and max(abs(signature - group.signature)) < tolerance:
+                break
+        else:
+            groups.append(group := BurstGroup(energy / len(burst), signature))
+        group.bursts.append(burst)
+    for group in groups:
+        group.bursts.sort(key=lambda burst: burst.start)
+    return sorted(groups, key=lambda group: -group.power)
+
+
+def _steady_pieces(power: np.ndarray, unit: float) -> list[range]:
+    block = max(1, round(_BLOCK_TIME * unit))
+    count = len(power) // block
+    if count < 2 * _BRIDGED_BLOCKS:
+        return [range(len(power))]
+    blocks = power[: count * block].reshape(count, block).mean(axis=1)
+    bridged = grey_closing(blocks, _BRIDGED_BLOCKS, mode="nearest")
+    level_db = 10 * np.log10(bridged + 1e-7 * bridged.max() + 1e-30)
+    states_db = np.arange(level_db.min(), level_db.max() + _LEVEL_STEP_DB, _LEVEL_STEP_DB)
+    misfit_db = np.abs(level_db[:, None] - states_db.astype(np.float32))
+    jitter_db = np.median(np.abs(level_db[_BRIDGED_BLOCKS:] - level_db[:-_BRIDGED_BLOCKS]))
+    states, _ = _native.best_path(-misfit_db, [], _CHANGE_COST_DB * np.clip(jitter_db, 1, 2))
+
+    cuts = np.r_[0, np.flatnonzero(np.diff(states)) + 1, count]
+    means_db = np.add.reduceat(level_db, cuts[:-1]) / np.diff(cuts)
+    steps_db = np.diff(means_db)
+    real = np.abs(steps_db) > _SAME_LEVEL_DB
+    smooth = uniform_filter1d(power, max(1, round(unit)))
+    edges = [0, *(cuts[1:-1][real] * block).tolist(), len(power)]
+    return [_trimmed(smooth, range(*ends), block) for ends in pairwise(edges)]
+
+
+def _trimmed(smooth: np.ndarray, burst: range, block: int) -> range:
+    """Without the ramps and the silence that a block's length leaves at its ends."""
+    power = smooth[burst.start : burst.stop]
+    on = np.flatnonzero(power > 0.25 * power.mean())
+    if len(on) == 0:
+        return burst[:0]
+    start = on[0] + block // 2 if burst.start else 0
+    stop = on[-1] + 1 - block // 2 if burst.stop < len(smooth) else len(burst)
+    return burst[start : max(start, stop)]

@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the humps of a spectrum, without a noise floor, which need not be flat.
+
+A hump is a stretch above some level whose width hardly changes as that level falls. So a signal,
+the receiver's passband under it, and a pair of FSK tones are all humps, one inside the other.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from .channel import Band
+from .spectrum import Spectrum
+
+_SMOOTHING_CELLS = (1, 5, 15, 45)
+_MIN_CONTRAST_DB = 1.0
+_CONTRAST_IN_DEVIATIONS = 6.0
+_STEPS_PER_CONTRAST = 4
+_STABLE_GROWTH = 1.45
+_EDGE_LEVEL = 0.35  # Of the way from base to top.
+_MAX_PEAKS = 48
+
+
+@dataclass(frozen=True)
+class Hump:
+    """Densities are in power per hertz.
+
+    Attributes:
+        band: Between the places where it has risen by about a third.
+        power: What lies above the base, without the humps that stand on it.
+        steepness: Its width near the top over that near the base; 1 for a rectangle.
+        is_joined: Whether it stands for several that one emitter makes.
+    """
+
+    band: Band
+    top_density: float
+    base_density: float
+    power: float
+    steepness: float
+    is_joined: bool = False
+
+
+def find_humps(spectrum: Spectrum) -> list[Hump]:
+    """The most powerful first. Coarser scales add the weak humps and the ragged ones."""
+    humps: list[Hump] = []
+    for cells in _SMOOTHING_CELLS:
+        if cells > 1 and 6 * cells > len(spectrum.density):
+            break
+        resolved_hz = 2.5 * (cells - 1) * spectrum.step_hz
+        for hump in _humps_at_one_scale(spectrum.smoothed(cells)):
+            is_new = not any(hump.band.is_like(other.band) for other in humps)
+            if is_new and hump.band.width_hz > resolved_hz:
+                humps.append(hump)
+    return sorted(humps, key=lambda hump: -hump.power)
+
+
+def broadest_hump(spectrum: Spectrum) -> Hump:
+    """The best guess where no hump is significant."""
+    smooth = spectrum.smoothed(max(1, len(spectrum.density) // 12))
+    peak = int(np.argmax(smooth.density))
+    return _measure(smooth, peak, smooth.density[peak], smooth.density[peak], smooth.density.min())
+
+
+def _humps_at_one_scale(spectrum: Spectrum) -> Iterator[Hump]:
+    level_db = 10 * np.log10(spectrum.density)
+    deviation_db = 10 * np.log10(1 + spectrum.looks**-0.5)
+    contrast_db = max(_MIN_CONTRAST_DB, _CONTRAST_IN_DEVIATIONS * deviation_db)
+    lowest_db = level_db.min()
+    peaks = find_peaks(np.r_[lowest_db, level_db, lowest_db], prominence=contrast_db)[0] - 1
+    for peak in peaks[np.argsort(-level_db[peaks])][:_MAX_PEAKS]:
+        cuts_db = np.arange(level_db[peak], lowest_db, -contrast_db / _STEPS_PER_CONTRAST)
+        firsts, stops = _extents(level_db, peak, cuts_db)
+        # Once a higher peak has joined, the stretch is that peak's.
+        higher = np.r_[0, np.cumsum(level_db > level_db[peak])]
+        widths = (stops - firsts)[higher[stops] == higher[firsts]]
+        stable = widths[_STEPS_PER_CONTRAST:] <= _STABLE_GROWTH * widths[:-_STEPS_PER_CONTRAST] + 2
+        changes = np.flatnonzero(np.diff(np.r_[False, stable, False]))
+        for start, stop in changes.reshape(-1, 2):
+            steps = [start, start + _STEPS_PER_CONTRAST, stop - 1 + _STEPS_PER_CONTRAST]
+            yield _measure(spectrum, int(peak), *10 ** (cuts_db[steps] / 10))
+
+
+def _extents(levels: np.ndarray, peak: int, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each cut, the run of cells round the peak that reach it."""
+    left, right = (
+        np.maximum(1, np.searchsorted(-np.minimum.accumulate(side), -cuts, "right"))
+        for side in (levels[peak::-1], levels[peak:])
+    )
+    return peak + 1 - left, peak + right
+
+
+def _measure(spectrum: Spectrum, peak: int, stable: float, connected: float, base: float) -> Hump:
+    """The densities at which its width settles, at which it is in one piece, and at its base."""
+    density, step_hz = spectrum.density, spectrum.step_hz
+
+    def cells_above(cut: float) -> slice:
+        """From the first such cell to the last, with any valleys between."""
+        (first,), (stop,) = _extents(density, peak, np.array([min(cut, connected)]))
+        above = first + np.flatnonzero(density[first:stop] >= min(cut, density[peak]))
+        return slice(above[0], above[-1] + 1)
+
+    def band_of(cells: slice) -> Band:
+        low_hz = float(spectrum.frequencies_hz[cells.start]) - step_hz / 2
+        return Band(low_hz, low_hz + (cells.stop - cells.start) * step_hz)
+
+    top = float(np.median(density[cells_above(stable)]))
+    low, middle, high = (
+        band_of(cells_above(base + share * (top - base))) for share in (0.1, _EDGE_LEVEL, 0.6)
+    )
+    foot = cells_above(base)
+    power = float(np.sum(np.minimum(density[foot], 2 * stable) - base)) * step_hz
+    # A pointed or tilted hump has much of its band below its edges' level.
+    steepness = high.width_hz / low.width_hz
+    foot_share = float(np.interp(steepness, (0.33, 0.47), (1.15, 0.8)))
+    band = max(
+        middle,
+        low.scaled(foot_share).within(band_of(slice(0, len(density)))),
+        key=lambda band: band.width_hz,
+    )
+    return Hump(band, top, base, power, steepness)

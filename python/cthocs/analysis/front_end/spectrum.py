@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Averaged power spectra."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.fft import fft
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from ..._arguments import Samples
+from .channel import EDGE_SHARE, Band, Channel, wrapped
+
+Floats = NDArray[np.floating[Any]]
+
+_FRAMES_IN_A_SHORT_BURST = 8
+_CELLS_PER_INDEPENDENT_CELL = 1.9  # For Hann's window.
+_DYNAMIC_RANGE = 1e-7
+_LINE_CELLS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Power per hertz over a passband. Each cell is the mean of `looks` independent ones."""
+
+    frequencies_hz: Floats
+    density: Floats
+    looks: float
+
+    @classmethod
+    def of(
+        cls, channel: Channel, cell_count: int, *, favour_bursts: bool = False, whole: bool = False
+    ) -> "Spectrum":
+        """Without the slopes of the channel's filter, unless `whole`.
+
+        With `favour_bursts`, each moment counts by its power, so that rare bursts show.
+        """
+        power = spectrogram(channel.samples, cell_count)
+        density = power.mean(axis=0, dtype=float)
+        looks = max(1.0, 0.9 * len(power))
+        if favour_bursts and len(power) >= 4 * _FRAMES_IN_A_SHORT_BURST:
+            local = uniform_filter1d(power, _FRAMES_IN_A_SHORT_BURST, axis=0, mode="wrap")
+            density = np.square(local, dtype=float).mean(axis=0) / (density + 1e-300)
+            looks *= 0.7
+
+        passband = channel.passband
+        frequencies_hz = passband.centre_hz + wrapped(
+            channel.centre_hz
+            - passband.centre_hz
+            + channel.rate_hz / cell_count * np.arange(cell_count),
+            channel.rate_hz,
+        )
+        order = np.argsort(frequencies_hz)
+        flat_hz = passband.width_hz * (1 - 2 * EDGE_SHARE) - 2 * channel.rate_hz / cell_count
+        usable = passband if whole else Band.around(passband.centre_hz, flat_hz)
+        order = order[usable.scaled(1 + 1e-9).holds(frequencies_hz[order])]
+        density = density[order] / channel.rate_hz
+        floor = _DYNAMIC_RANGE * density.max(initial=0) + 1e-300
+        return cls(frequencies_hz[order], density + floor, looks)
+
+    @property
+    def step_hz(self) -> float:
+        return float(self.frequencies_hz[1] - self.frequencies_hz[0])
+
+    @cached_property
+    def without_lines(self) -> Floats:
+        return median_filter(self.density, _LINE_CELLS, mode="mirror")
+
+    def smoothed(self, cells: int) -> "Spectrum":
+        density = uniform_filter1d(self.density, cells, mode="mirror")
+        density = np.maximum(density, self.density.min())
+        return Spectrum(self.frequencies_hz, density, self.looks_in(cells))
+
+    def looks_in(self, cells: float) -> float:
+        return self.looks * max(1.0, cells / _CELLS_PER_INDEPENDENT_CELL)
+
+
+def spectrogram(samples: Samples, cell_count: int) -> NDArray[np.float32]:
+    """A row for each half-overlapping frame. White noise gives its own power in every cell."""
+    samples = np.pad(samples, (0, max(0, cell_count - len(samples))))
+    window = np.hanning(cell_count + 2)[1:-1].astype(np.float32)
+    frames = sliding_window_view(samples, cell_count)[:: cell_count // 2]
+    cells = fft(frames * (window / np.linalg.norm(window)), overwrite_x=True)
+    return cells.real**2 + cells.imag**2
+
+
+def power_of_two_near(value: float, low: int, high: int) -> int:
+    return int(np.clip(2 ** round(np.log2(max(value, 1))), low, high))

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Goes through a window's humps, the most powerful first, and lists its signals."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from .front_end.channel import Band
+from .front_end.humps import Hump
+from .front_end.sighting import Sighting
+from .front_end.survey import Survey
+from .options import AnalysisOptions
+from .precedence import explains, listed
+from .source import Source, examine
+from .window import Window
+
+_MAX_HUMPS = 24
+_DYNAMIC_RANGE = 1e-5
+_DC_CELLS = 8
+
+
+class Scene:
+    """`sources` are the window's signals, the strongest first."""
+
+    def __init__(self, window: Window, known: AnalysisOptions) -> None:
+        self.window, self._known = window, known
+        self.survey = Survey(window.channel, is_circular=not window.is_real)
+        self._found: list[Source] = []
+        if known.center_hz is None or known.bandwidth_hz is None:
+            self._search()
+        else:
+            chosen = Band.around(known.center_hz, known.bandwidth_hz)
+            self._examine(self.survey.sightings_within(chosen))
+        self.sources = listed(self._found, window.is_clipped)
+        self.sources.sort(key=lambda source: -source.power)
+
+    def _search(self) -> None:
+        examined = 0
+        for hump in self._humps():
+            if not any(explains(source, hump, self.survey.spectrum) for source in self._found):
+                self._examine(self.survey.sightings(hump))
+                if (examined := examined + 1) == _MAX_HUMPS:
+                    break
+        if any(source.finding.is_named for source in self._found):
+            return
+
+        # A signal may be too weak or too wide to make a hump, and still have lines.
+        guess, known = self.survey.best_guess(), self._known
+        if known.symbol_rate_hz is not None:
+            centre_hz = guess.band.centre_hz if known.carrier_hz is None else known.carrier_hz
+            guess = replace(guess, band=Band.around(centre_hz, 1.1 * known.symbol_rate_hz))
+        if not any(source.sighting.hump.band.is_like(guess.band) for source in self._found):
+            self._examine(self.survey.sightings(guess, is_certain=True), is_guess=True)
+
+    def _humps(self) -> list[Hump]:
+        humps, carrier_hz = self.survey.humps, self._known.carrier_hz
+        if carrier_hz is not None:
+            aliases_hz = carrier_hz + self.window.channel.rate_hz * np.arange(-1, 2)
+            humps = [hump for hump in humps if hump.band.scaled(1.5).holds(aliases_hz).any()]
+        return [hump for hump in humps if hump.power > _DYNAMIC_RANGE * humps[0].power]
+
+    def _examine(self, sightings: Iterable[Sighting], is_guess: bool = False) -> None:
+        for sighting in sightings:
+            source = examine(sighting, self.window, self._known, is_guess=is_guess)
+            if source and not self._is_receivers_dc(source):
+                self._found.append(source)
+
+    def _is_receivers_dc(self, source: Source) -> bool:
+        """What is left of a DC offset that wanders, or that a burst has shifted."""
+        return (
+            source.finding.symbol_rate_hz is None
+            and source.finding.bandwidth_hz < _DC_CELLS * self.survey.spectrum.step_hz
+            and abs(source.carrier_hz) < source.emission.width_hz / 2
+        )

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from dataclasses import asdict
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, cthocs, gr
+from helpers import RATES, collect, listen, noise, source
+
+WINDOW = 20_000
+
+
+@pytest.fixture(scope="module")
+def stream():
+    """Noise, a burst, and a signal in a last, partial window."""
+    x = 0.1 * noise(2 * WINDOW + 9000)
+    x[WINDOW + 6000 :][:8000] += cthocs.simulate("qpsk", 8000, **RATES)
+    x[2 * WINDOW :] += cthocs.simulate("bpsk", 9000, **RATES)
+    return x
+
+
+@pytest.mark.parametrize("chunk", [None, 777])
+def test_the_block_reports_what_the_function_does(stream, chunk):
+    graph, block = gr.top_block(), cthocs.analyzer(1.0, window_length=WINDOW, gamma=0.5)
+    graph.connect(source(stream, chunk), block)
+    messages = listen(graph, block, "report")
+    graph.run()
+
+    starts = range(0, len(stream), WINDOW)
+    expected = [
+        cthocs.analyze(stream, 1.0, start_s=s, duration_s=WINDOW, gamma=0.5) for s in starts
+    ]
+    assert block.results() == expected
+    assert [[s.modulation for s in report.signals] for report in expected] == [
+        [],
+        ["qpsk"],
+        ["bpsk"],
+    ]
+    assert [pmt.to_python(message) for message in messages()] == [
+        asdict(report) | {"start_sample": start}
+        for report, start in zip(expected, starts, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("length", [1, 2 * WINDOW, 2 * WINDOW + 9000])
+def test_the_output_is_the_input_with_its_own_tags_and_ours(stream, length):
+    old = gr.tag_utils.python_to_tag((length - 1, pmt.intern("old"), pmt.PMT_T))
+    graph, block = gr.top_block(), cthocs.analyzer(1.0, window_length=WINDOW)
+    graph.connect(source(stream[:length], tags=[old]), block)
+    (sink,) = collect(graph, block, 1)
+    graph.run()
+
+    np.testing.assert_array_equal(sink.data(), stream[:length])
+    assert [tag.offset for tag in sink.tags() if str(tag.key) == "old"] == [length - 1]
+    ours = [tag for tag in sink.tags() if str(tag.key) == "cthocs_signal"]
+    expected = [(WINDOW + 6000, "qpsk"), (2 * WINDOW, "bpsk")]
+    assert [(tag.offset, pmt.to_python(tag.value)["modulation"]) for tag in ours] == [
+        (pytest.approx(start, abs=40), label) for start, label in expected if start < length
+    ]
+
+
+def test_an_endless_stream_stops_and_its_last_window_is_reported():
+    graph, block = gr.top_block(), cthocs.analyzer(1e6, window_length=2**24)
+    signal = cthocs.signal_source("qpsk", snr_db=15, **RATES)
+    graph.connect(signal, blocks.throttle(8, 1e5), block)
+    graph.start()
+    while block.nitems_read(0) < 10_000:
+        pass
+    graph.stop()
+    graph.wait()
+    (report,) = block.results()
+    assert report.signals[0].modulation == "qpsk"
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [({"gamma": 0}, "gamma"), ({"center_hz": 1}, "bandwidth_hz"), ({"classes": "am"}, "classes")],
+)
+def test_bad_options_are_named(options, name):
+    with pytest.raises(ValueError, match=name):
+        cthocs.analyzer(1e6, **options)

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Third-party recordings, which only some machines have."""
+
+import pytest
+from accuracy import read_manifest, recorded
+
+
+@pytest.mark.parametrize(("is_whole", "least"), [(False, 16), (True, 14)], ids=["spans", "whole"])
+def test_the_manifests_labels_and_rates(recordings, is_whole, least):
+    outcomes = [recorded(recordings, is_whole, row) for row in read_manifest(recordings)]
+    assert len(outcomes) == 19
+    assert sum(outcome.is_right for outcome in outcomes) >= least
+    assert sum(outcome.is_wrong for outcome in outcomes) <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_satellite_from_a_quarter_of_its_samples(recordings, cli, seed):
+    line = f"analyze --start 0.53 --duration 1.07 --gamma 0.25 --seed {seed} --json"
+    (record,) = cli(line, recordings / "bpsk_entrysat.wav").records
+    (signal,) = record["signals"]
+    assert signal["modulation"] == "bpsk"
+    assert signal["symbol_rate_hz"] == pytest.approx(9600, rel=0.02)
+    assert signal["carrier_hz"] == pytest.approx(12500, abs=20)
