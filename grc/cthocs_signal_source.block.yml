@@ -97,7 +97,7 @@ templates:
 documentation: |-
     Random symbols, shaped by a pulse, on a carrier, in white Gaussian noise. The samples per symbol need not be a whole number. It does not throttle.
 
-    Modulation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "ook", or a list of points, which is scaled to unit power.
+    Modulation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "ook", "16apsk", "32apsk", or a list of points, which is scaled to unit power.
     Noise: the ratio counts the noise either in the signal's band or in the whole sampled band.
 
 file_format: 1

@@ -6,7 +6,7 @@ import pytest
 import scenes
 from gnuradio import cthocs
 from scipy.signal import butter, lfilter, sosfilt
-from signals import modulated, noisy, ofdm, tuned, white_noise
+from signals import frequency_keyed, low_passed_noise, modulated, noisy, ofdm, tuned, white_noise
 
 LENGTH = 2**16
 
@@ -163,6 +163,35 @@ def test_a_burst_in_an_audio_passband_whose_gain_follows_it(random):
     on = np.abs(np.arange(2 * LENGTH) - 70_000) < 25_000
     x = np.where(on, 0.75 * make(random, "bpsk", 40, 0.06, 2 * LENGTH).real + 0.2 * hiss, hiss)
     assert labels(x, window_length=LENGTH) == ["bpsk"]
+
+
+@pytest.mark.parametrize("kind", ["FM", "AM", "two tones", "FM of a tone that is keyed"])
+def test_a_narrow_signal_is_not_judged_by_the_passband_round_it(random, kind):
+    audio, n = low_passed_noise(random, LENGTH, 0.01), np.arange(LENGTH)
+    keyed = modulated(random, "2fsk", LENGTH, 80, index=0.83)[0]
+    x = {
+        "FM": np.exp(0.05j * np.cumsum(audio)),
+        "AM": 1 + 0.3 * audio,
+        "two tones": np.cos(0.04 * n),
+        "FM of a tone that is keyed": np.exp(0.2j * np.cumsum(tuned(keyed, 0.0177).real)),
+    }[kind]
+    passed = lfilter(*butter(12, 0.85), tuned(x, 0.1) + 0.2 * white_noise(random, LENGTH))
+    assert labels(passed) == (["tone", "tone"] if kind == "two tones" else ["unknown"])
+
+
+def test_a_teleprinters_half_stop_bit_is_not_its_symbol(random):
+    bits = np.repeat(random.choice([-1, 1], (200, 5)), 2, axis=1)
+    halves = np.hstack([-np.ones((200, 2)), bits, np.ones((200, 3))]).ravel()
+    x = frequency_keyed(halves, np.arange(LENGTH) / 25, 1.87, None)
+    (signal,) = found(tuned(x, 0.1) + 0.2 * white_noise(random, LENGTH))
+    assert (signal.modulation, signal.symbol_rate_hz) == ("2fsk", pytest.approx(1 / 50, rel=1e-3))
+
+
+def test_bursts_that_each_have_their_own_carrier(random):
+    x = 0.2 * white_noise(random, LENGTH)
+    for start in range(2000, 60_000, 6000):
+        x[start : start + 2400] += make(random, "qpsk", 8, random.uniform(0.097, 0.103), 2400)
+    assert labels(x) == ["qpsk"]
 
 
 def test_ofdm_that_fills_the_capture_is_a_signal_but_filtered_noise_is_not(random):

@@ -29,7 +29,7 @@ def describe(source: Source, window: Window, start_s: float, center_hz: float | 
         power_db=10 * math.log10(power),
         roll_off=finding.roll_off,
         deviation_hz=_plain(finding.deviation_hz),
-        drift_hz_per_s=_plain(finding.drift_hz_per_s),
+        drift_hz_per_s=_drift_hz_per_s(finding.drift_hz_per_s, duration_s),
         duty_cycle=sighting.on_s / duration_s,
         alternatives=alternatives_to(decision.modulation, decision.probabilities),
     )
@@ -37,6 +37,13 @@ def describe(source: Source, window: Window, start_s: float, center_hz: float | 
 
 def _plain(value: float | None) -> float | None:
     return None if value is None else float(value)
+
+
+def _drift_hz_per_s(drift: float | None, duration_s: float) -> float | None:
+    """To three digits, and 0 if it hardly bends the phase."""
+    if drift is None:
+        return None
+    return float(f"{drift:.3g}") if abs(drift) * duration_s**2 > 0.05 else 0.0
 
 
 def _snr_db(source: Source, window: Window) -> float | None:

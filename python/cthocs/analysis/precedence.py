@@ -31,11 +31,21 @@ def explains(source: Source, hump: Hump, spectrum: Spectrum) -> bool:
     """Whether a hump needs no analysis of its own."""
     seen = source.sighting.hump
     if not source.finding.is_named:
-        return hump.band.is_like(seen.band) or _is_ripple(hump, source)
+        # Two emitters together have no constant envelope.
+        is_part = (
+            hump.band.share_in(seen.band.scaled(2)) > _INSIDE
+            and hump.band.width_hz < seen.band.width_hz
+        )
+        return (
+            (is_part and source.has_constant_envelope)
+            or hump.band.is_like(seen.band)
+            or _is_ripple(hump, source)
+        )
     if hump.band.share_in(source.band) > _INSIDE:
-        return True
+        # A poor fit may be one to the wrong band.
+        return not source.finding.is_distorted or hump.power < 0.3 * seen.power
     if seen.band.share_in(hump.band) > _INSIDE:
-        is_whole = source.finding.is_locked and not source.finding.is_bare_carrier
+        is_whole = source.is_clean and not source.finding.is_bare_carrier
         return is_whole and hump.power < 3 * seen.power
     return _is_sidelobe(hump, source, spectrum)
 
@@ -56,15 +66,17 @@ def listed(found: list[Source], is_clipped: bool) -> list[Source]:
     ]
 
 
-def _standing(source: Source) -> tuple[_Standing, float]:
+def _standing(source: Source) -> tuple[_Standing, int, float]:
     """Of two in one band, the higher is the signal."""
     finding, hump = source.finding, source.sighting.hump
-    if (finding.deviation_hz or finding.is_staggered) and (finding.is_locked or finding.is_named):
-        return _Standing.FREQUENCY_KEYED if finding.is_locked else _Standing.SOLID, source.power
-    if finding.is_named:
-        is_solid = finding.is_locked and not source.is_tone
-        return _Standing.SOLID if is_solid else _Standing.VAGUE, hump.power
-    return _Standing.UNNAMED, hump.band.width_hz
+    has_tones = finding.deviation_hz is not None or (finding.is_staggered and source.is_clean)
+    if has_tones and finding.is_locked:
+        return _Standing.FREQUENCY_KEYED, 0, source.power
+    if not finding.is_named:
+        return _Standing.UNNAMED, 0, hump.band.width_hz
+    is_solid = has_tones or (finding.is_locked and not source.is_tone)
+    quality = -1 if finding.is_distorted else int(source.is_clean)
+    return _Standing.SOLID if is_solid else _Standing.VAGUE, quality, hump.power
 
 
 def _covers(source: Source, lesser: Source) -> bool:
@@ -101,7 +113,7 @@ def _is_line_of(tone: Source, other: Source) -> bool:
         return False
     is_centred = abs(tone.carrier_hz - wide.centre_hz) < 0.03 * wide.width_hz
     is_brief = tone.sighting.on_s < 0.2 * other.sighting.on_s
-    return is_centred or is_brief or (other.power > 1.5 * tone.power and other.is_man_made)
+    return is_centred or is_brief or (other.power > 2.5 * tone.power and other.is_man_made)
 
 
 def _is_ghost_of(ghost: Source, source: Source, is_clipped: bool) -> bool:

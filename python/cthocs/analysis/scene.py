@@ -15,7 +15,7 @@ from .precedence import explains, listed
 from .source import Source, examine
 from .window import Window
 
-_MAX_HUMPS = 24
+_MAX_EMISSIONS = 32
 _DYNAMIC_RANGE = 1e-5
 _DC_CELLS = 8
 
@@ -25,8 +25,11 @@ class Scene:
 
     def __init__(self, window: Window, known: AnalysisOptions) -> None:
         self.window, self._known = window, known
-        self.survey = Survey(window.channel, is_circular=not window.is_real)
+        self.survey = Survey(
+            window.channel, not window.is_real, window.gamma if window.is_dense else 1.0
+        )
         self._found: list[Source] = []
+        self._examined: list[Sighting] = []
         if known.center_hz is None or known.bandwidth_hz is None:
             self._search()
         else:
@@ -36,12 +39,11 @@ class Scene:
         self.sources.sort(key=lambda source: -source.power)
 
     def _search(self) -> None:
-        examined = 0
         for hump in self._humps():
-            if not any(explains(source, hump, self.survey.spectrum) for source in self._found):
+            if len(self._examined) < _MAX_EMISSIONS and not any(
+                explains(source, hump, self.survey.spectrum) for source in self._found
+            ):
                 self._examine(self.survey.sightings(hump))
-                if (examined := examined + 1) == _MAX_HUMPS:
-                    break
         if any(source.finding.is_named for source in self._found):
             return
 
@@ -62,6 +64,9 @@ class Scene:
 
     def _examine(self, sightings: Iterable[Sighting], is_guess: bool = False) -> None:
         for sighting in sightings:
+            if not is_guess and any(sighting.repeats(other) for other in self._examined):
+                continue
+            self._examined.append(sighting)
             source = examine(sighting, self.window, self._known, is_guess=is_guess)
             if source and not self._is_receivers_dc(source):
                 self._found.append(source)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..classification.decision import UNKNOWN, Decision
 from .blind.carriers import identify_ook
+from .blind.envelope import Envelope
 from .blind.finding import Finding, Hints
 from .blind.identify import identify
 from .blind.presence import is_man_made
@@ -18,8 +19,11 @@ from .known_waveform import as_told, by_the_papers_method
 from .options import AnalysisOptions
 from .window import Window
 
+_MIN_SNR = 0.1
+_MIN_SPARSE_SNR = 0.03  # Dropped samples raise the floor, but hide no line.
 _STEADY_DUTY = 0.8
 _CLEAN_NOISE_SHARE = 0.15
+_MIN_CORE_WIDTHS = 0.25
 _STEEP_EDGES = 0.7
 _FAINT_POWER = 1e-3  # Of the window's. Filters and splatter leave humps like that.
 _PASSBAND_SHARE = 0.55  # A hump this wide may be no more than the receiver's filter.
@@ -37,6 +41,10 @@ class Source:
     @cached_property
     def is_man_made(self) -> bool:
         return is_man_made(self.emission)
+
+    @cached_property
+    def has_constant_envelope(self) -> bool:
+        return Envelope.of(self.sighting.emission).is_constant
 
     @property
     def carrier_hz(self) -> float:
@@ -68,12 +76,23 @@ def examine(
     sighting: Sighting, window: Window, known: AnalysisOptions, *, is_guess: bool = False
 ) -> Source | None:
     """None for noise. A sighting that `is_guess` has no significant hump to speak for it."""
-    emission = sighting.emission
+    emission, band = sighting.emission, sighting.hump.band
+    # An audio passband starts near 0 Hz, and may end far below half the rate.
+    room_hz = 1.4 * band.high_hz if window.is_real else window.channel.rate_hz
+    is_narrow = band.width_hz < _PASSBAND_SHARE * min(room_hz, window.channel.passband.width_hz)
+    if not is_narrow and emission.span_hz(0.7) < _MIN_CORE_WIDTHS * emission.width_hz:
+        return None  # The passband under a narrower signal, which has its own hump.
     if window.is_sampled:
         emission = sampled(emission, window.kept, window.channel.rate_hz, window.is_dense)
     if not emission.samples.any():
         return None
-    finding = _keyed_at_dc(emission, window.offset, known.hints) or identify(emission, known.hints)
+    finding = None
+    min_snr = _MIN_SPARSE_SNR if emission.sparse else _MIN_SNR
+    is_buried = emission.signal_power < min_snr * emission.floor_density * emission.width_hz
+    if not is_buried:
+        finding = _keyed_at_dc(emission, window.offset, known.hints) or identify(
+            emission, known.hints
+        )
     is_steady = sighting.on_s > _STEADY_DUTY * window.duration_s
     if is_steady:
         finding = as_told(finding, emission, window, known)
@@ -87,8 +106,9 @@ def examine(
         or finding.decision.probabilities.get(UNKNOWN, 0) < _MAX_UNKNOWN_PROBABILITY
     ):
         return source
+    if is_buried:
+        return None
     # Noise is steady, and either fills the receiver's passband or has gentle slopes.
-    is_narrow = sighting.hump.band.width_hz < _PASSBAND_SHARE * window.channel.passband.width_hz
     is_steep = sighting.hump.steepness > _STEEP_EDGES
     stands_out = is_narrow and (not is_steady or is_steep or emission.has_line)
     is_faint = source.power < _FAINT_POWER
@@ -98,7 +118,8 @@ def examine(
 def _keyed_at_dc(emission: Emission, offset: complex, hints: Hints) -> Finding | None:
     """On-off keying at 0 Hz has lost its carrier with the DC, and would pass for BPSK."""
     is_at_dc = abs(emission.centre_hz) < 0.2 * emission.width_hz
-    if emission.sparse or not is_at_dc or abs(offset) ** 2 < 0.1 * emission.signal_power:
+    is_weak = emission.signal_power < emission.floor_density * emission.width_hz
+    if emission.sparse or is_weak or not is_at_dc or abs(offset) ** 2 < 0.1 * emission.signal_power:
         return None
     times_s = emission.times_s(np.arange(len(emission), dtype=float))
     restored = emission.samples + np.complex64(offset) * phasors(-emission.centre_hz * times_s)

@@ -229,7 +229,7 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         "confidence": ("confidence", ".2f"),
         "symbol rate (Bd)": ("symbol_rate_hz", ".7g"),
         "carrier (Hz)": ("carrier_hz", ".7g"),
-        "drift (Hz/s)": ("drift_hz_per_s", ".2g"),
+        "drift (Hz/s)": ("drift_hz_per_s", "g"),
         "band (Hz)": ("bandwidth_hz", ".6g"),
         "power (dB)": ("power_db", ".1f"),
         "SNR (dB)": ("snr_db", ".1f"),

@@ -54,7 +54,7 @@ def _summary(signal: Signal) -> str:
         "confidence {:.2f}": signal.confidence,
         "{:.6g} Bd": signal.symbol_rate_hz,
         "carrier {:.6g} Hz": signal.carrier_hz,
-        "drift {:.2g} Hz/s": signal.drift_hz_per_s,
+        "drift {:g} Hz/s": signal.drift_hz_per_s,
         "SNR {:.1f} dB": signal.snr_db,
     }
     return ", ".join([signal.modulation, *(k.format(v) for k, v in facts.items() if v is not None)])

@@ -15,7 +15,8 @@ from .tracking import track_line
 _SHORT_EMISSION = 2048
 _TONE_NATS = 25.0
 _TONE_HALF_WINDOW = 20
-_MAX_SIDEBAND_SHARE = 0.04
+_MAX_SIDEBAND_SHARES = (0.04, 0.01)  # Close in, where fading lies, and far out.
+_MAX_TONE_CYCLES = 300
 _TONE_CONFIDENCE = 0.99
 
 _DARK_POWER = 0.1  # Of the mean. Gaussian samples are darker in 9.5% of the time.
@@ -28,6 +29,11 @@ _MIN_STEADY_PHASE = 0.7
 def identify_tone(emission: Emission, hints: Hints) -> Finding | None:
     if hints.symbol_rate_hz or not (len(emission) < _SHORT_EMISSION or emission.has_line):
         return None
+    # In a band much wider than itself, FM could be followed like a tone that wanders.
+    is_wide = len(emission) >= _SHORT_EMISSION
+    width_hz = emission.span_hz(0.8)
+    if is_wide and width_hz * len(emission) / emission.rate_hz > _MAX_TONE_CYCLES:
+        return None
     power = float(np.mean(np.abs(emission.samples) ** 2)) + 1e-30
     noise = min(emission.floor_density * emission.passband.width_hz, power)
     bursts, places = Pieces(emission.edges), np.arange(len(emission), dtype=float)
@@ -36,7 +42,7 @@ def identify_tone(emission: Emission, hints: Hints) -> Finding | None:
     tone_power = np.mean((emission.samples * phasors(-track.turns)).real) ** 2
     cycles = len(emission) * emission.passband.width_hz / emission.rate_hz
     rest = power - tone_power
-    allowed = noise * (1.1 + 5 / cycles**0.5) + _MAX_SIDEBAND_SHARE * tone_power
+    allowed = noise * (1.1 + 5 / cycles**0.5) + _MAX_SIDEBAND_SHARES[is_wide] * tone_power
     if (
         min(cycles, 2 * track.smoothing.half_window) * tone_power / power < _TONE_NATS
         or rest > allowed
@@ -52,7 +58,7 @@ def identify_tone(emission: Emission, hints: Hints) -> Finding | None:
     return Finding(
         hints.decision({"tone": _TONE_CONFIDENCE}),
         offset_hz=frequency * emission.rate_hz,
-        bandwidth_hz=emission.width_hz,
+        bandwidth_hz=min(emission.width_hz, 2 * width_hz),
         drift_hz_per_s=slope * emission.rate_hz**2,
         is_locked=True,
         is_bare_carrier=True,

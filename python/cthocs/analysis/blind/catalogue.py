@@ -16,13 +16,14 @@ LABELS = (
 )
 
 # Some labels are a constellation that turns at each symbol, by this share of a circle.
-_TURNING = {"bpsk": {"msk": 1 / 4}, "qpsk": {"pi4dqpsk": 1 / 8}}
+_TURNING = {"bpsk": [("msk", 1 / 4)], "qpsk": [("pi4dqpsk", 1 / 8)], "8psk": [("8psk", 1 / 16)]}
 
 # The ring ratios of DVB-S2 depend on the code rate. These are the two ends of each range.
 _VARIANTS = {
     "16apsk": [apsk(2.6), apsk(3.0)],
     "32apsk": [apsk(2.54, 4.33), apsk(2.78, 5.05)],
 }
+_EDGE_PRIOR = 0.1  # Of 8PSK that turns, as in GSM's EDGE.
 _APSK_PRIOR = 0.3  # In noise they look like QAM, which is more common.
 
 # Common constellations without a label. Without them, each would get its nearest class's name.
@@ -85,8 +86,8 @@ class Catalogue:
         sets = [_symbol_set(points, Naming(name, 0, 1)) for name, points in self._own.items()]
         for label in MODULATIONS:
             variants = _VARIANTS.get(label, [constellation(label)])
-            turns = {label: 0.0, **_TURNING.get(label, {})}
-            namings = [self._naming(kind, turn, len(variants)) for kind, turn in turns.items()]
+            turns = [(label, 0.0), *_TURNING.get(label, [])]
+            namings = [self._naming(kind, turn, len(variants)) for kind, turn in turns]
             is_offered = any(naming.label != UNKNOWN for naming in namings)
             sets += [_symbol_set(p, *namings) for p in variants if is_offered or self._is_new(p)]
         unnamed = Naming(UNKNOWN, 0, _UNNAMED_PRIOR)
@@ -96,6 +97,8 @@ class Catalogue:
     def _naming(self, label: str, turn: float, variant_count: int) -> Naming:
         name = self.name_of(label)
         prior = _UNNAMED_PRIOR if name == UNKNOWN else _APSK_PRIOR if label in _VARIANTS else 1
+        if turn and label in MODULATIONS:
+            prior *= _EDGE_PRIOR
         return Naming(name, turn, prior / variant_count)
 
     def _is_new(self, points: Points) -> bool:

@@ -53,6 +53,7 @@ class SetFit:
     track: Track | None = None
     turns_per_symbol: float = 0.0
     drift_per_symbol: float = 0.0
+    information_nats: float = 0.0
 
     def offset_symbol_rates(self, naming: Naming) -> float:
         if self.track is None:
@@ -75,6 +76,11 @@ class SetFit:
         distances = np.abs(np.subtract.outer(*2 * [self.symbol_set.points]))
         least, most = _UNEXPLAINED_SHARES
         return min(most, least + 0.22 * distances[distances > 1e-2].min(initial=2) ** 2)
+
+    def is_clean(self, symbols: Symbols) -> bool:
+        """Whether the symbols lie in separate clusters round its points."""
+        is_apart = self.noise_share < self.tolerated_share / 3 and not symbols.variances.any()
+        return self.track is not None and is_apart and self.nats > 0.4 * len(symbols)
 
     def is_too_rich_for(self, values: NDArray) -> bool:
         """Whether the symbols have a lower symmetry, as BPSK with an echo has under 8PSK."""
@@ -109,6 +115,9 @@ class ConstellationFit:
             leader = max(fits, key=lambda fit: fit.nats, default=None)
             if fit := _fit_set(symbols, polar, prior, symbol_set, leader):
                 fits.append(fit)
+                is_floor = fit.noise_share < 1.3 * (symbols.noise_share + 0.005)
+                if fit.is_clean(symbols) and is_floor and symbols.noise_error < 0.1:
+                    break  # The larger sets can only explain the same with more bits.
         return cls(symbols, fits)
 
     @property
@@ -117,12 +126,20 @@ class ConstellationFit:
 
     @property
     def is_locked(self) -> bool:
-        return self.best.nats > max(0, *(fit.magnitude_nats for fit in self.fits)) + _LOCKED_NATS
+        """Whether the phases add much of what they should to the magnitudes' likelihood."""
+        gain_nats = self.best.nats - max(0, *(fit.magnitude_nats for fit in self.fits))
+        return gain_nats > max(_LOCKED_NATS, 0.35 * self.best.information_nats)
 
     @property
     def unexplained_share(self) -> float:
         """The noise that the best constellation needs beyond the floor's."""
         return self.best.noise_share - self.symbols.noise_share - _RECEIVER_LOSS
+
+    @property
+    def fits_floor(self) -> bool:
+        """Whether the floor is known, and is the symbols' noise."""
+        ratio = self.best.noise_share / (self.symbols.noise_share + _RECEIVER_LOSS)
+        return 0.7 < ratio < 1.4 and self.symbols.noise_error < 0.3
 
     def simpler_fit(self) -> SetFit | None:
         """If the best constellation is too rich, the smallest one that has found a carrier."""
@@ -145,6 +162,14 @@ class ConstellationFit:
 
         if best.is_too_rich_for(self.symbols.values):
             trust *= 0.01
+        # Then the floor is no noise, but more of a wider signal. A slice of one looks like QAM.
+        is_below_floor = best.noise_share < 0.5 * expected and self.symbols.noise_share > 0.1
+        if (
+            is_below_floor
+            and ring_count(best.symbol_set.points) > 1
+            and not best.is_clean(self.symbols)
+        ):
+            trust *= 0.05
 
         def tempered(nats: float) -> float:
             return (nats - best.nats) / temperature
@@ -229,7 +254,14 @@ def _fit_set(
         nats, noise_share = exact_nats - track.cost_nats, exact_share
     frequency, slope = track.trend(symbols.bursts, symbols.times_symbols)
     return SetFit(
-        symbol_set, nats, magnitude_nats, noise_share, track, frequency / symmetry, slope / symmetry
+        symbol_set,
+        nats,
+        magnitude_nats,
+        noise_share,
+        track,
+        frequency / symmetry,
+        slope / symmetry,
+        information_nats,
     )
 
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frequency keying, from the lag product x(t) x*(t − τ), whose angle is the frequency."""
 
-from collections.abc import Iterator
+import itertools
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,12 @@ from ..front_end.emission import Emission
 from ..front_end.spectrum import Floats
 from .finding import Finding, Hints
 from .keying import WIDE_OPEN, Levels, changes_on_coarser_grid, step_clocks
+from .timing import SymbolClock
 
 _LABELS = {2: "2fsk", 4: "4fsk"}
 _LEVEL_COUNTS = (2, 3, 4, 8)
+_DETECTORS = ("symbol", "middle", "rrc", "sum, then angle")  # What transmitters expect.
+_TRIAL_SYMBOLS = 1200
 _HALF_WIDTHS = (1.1, 0.8)
 _CLEAR_SNR = 30.0
 _MIN_INDEX = 0.12
@@ -34,16 +37,10 @@ def identify_fsk(emission: Emission, hints: Hints) -> Finding | None:
 
     best = None
     for clock, spectrum in step_clocks(emission, limited, "steps of x(t) x*(t − τ)", hints):
-        fits = [
-            Levels.fit(clock.sample(frequency_hz), count, clock.bursts)
-            for product in lag_products
-            for frequency_hz in _frequencies_hz(product, emission.rate_hz, clock.rate_hz)
-            for count in _LEVEL_COUNTS
-        ]
-        levels = max(fits, key=lambda fit: fit.opening)
+        levels = _best_levels(lag_products, emission.rate_hz, clock)
         if (
             levels.count != 3  # BPSK's phase rests, or steps either way.
-            and levels.opening > (best[0].opening * 1.2 if best else 1)
+            and min(levels.opening, 2 * WIDE_OPEN) > (best[0].opening * 1.2 if best else 1)
             and not changes_on_coarser_grid(levels.decided, clock.bursts)
             and levels.step > _MIN_INDEX * clock.rate_hz
             and levels.are_held(
@@ -56,15 +53,18 @@ def identify_fsk(emission: Emission, hints: Hints) -> Finding | None:
 
     levels, clock, spectrum = best
     probabilities = {_LABELS.get(levels.count, UNKNOWN): levels.confidence}
-    if levels.count == 2 and abs(levels.step / clock.rate_hz - 0.5) < _MSK_INDEX_TOLERANCE:
+    if (
+        levels.count == 2
+        and abs(levels.step * levels.symbol_length / clock.rate_hz - 0.5) < _MSK_INDEX_TOLERANCE
+    ):
         probabilities = {"msk": 0.8 * levels.confidence, "2fsk": 0.2 * levels.confidence}
     deviation_hz = levels.step * (levels.count - 1) / 2
     times_s = clock.true_times_symbols / clock.rate_hz
     return Finding(
         hints.decision(probabilities),
         offset_hz=float(levels.middles.mean()),
-        bandwidth_hz=2 * deviation_hz + clock.rate_hz,
-        symbol_rate_hz=clock.rate_hz,
+        bandwidth_hz=2 * deviation_hz + clock.rate_hz / levels.symbol_length,
+        symbol_rate_hz=clock.rate_hz / levels.symbol_length,
         drift_hz_per_s=float(np.polyfit(times_s - times_s[0], levels.middles, 1)[0]),
         deviation_hz=deviation_hz,
         is_locked=levels.opening > WIDE_OPEN,
@@ -73,8 +73,24 @@ def identify_fsk(emission: Emission, hints: Hints) -> Finding | None:
     )
 
 
-def _frequencies_hz(product: NDArray, rate_hz: float, symbol_rate_hz: float) -> Iterator[Floats]:
-    """The frequency through the receive filters that common transmitters expect."""
+def _best_levels(products: list[NDArray], rate_hz: float, clock: SymbolClock) -> Levels:
+    """Every detector and count is tried on some of the symbols, and the best on all."""
+    some = clock.middle(_TRIAL_SYMBOLS)
+    part = slice(int(some.places[0]), int(some.places[-1]) + 2)
+    trials = []
+    for product, detector in itertools.product(products, _DETECTORS):
+        frequency_hz: Floats = np.zeros(len(product))
+        frequency_hz[part] = _frequency_hz(product[part], rate_hz, clock.rate_hz, detector)
+        values = some.sample(frequency_hz)
+        trials += [
+            (Levels.fit(values, count, some.bursts), product, detector) for count in _LEVEL_COUNTS
+        ]
+    levels, product, detector = max(trials, key=lambda trial: trial[0].opening)
+    frequency_hz = _frequency_hz(product, rate_hz, clock.rate_hz, detector)
+    return Levels.fit(clock.sample(frequency_hz), levels.count, clock.bursts)
+
+
+def _frequency_hz(product: NDArray, rate_hz: float, symbol_rate_hz: float, detector: str) -> Floats:
     hz_per_rad, length = rate_hz / (4 * np.pi), rate_hz / symbol_rate_hz
     offsets = np.arange(-round(5 * length), round(5 * length) + 1)
 
@@ -82,6 +98,9 @@ def _frequencies_hz(product: NDArray, rate_hz: float, symbol_rate_hz: float) -> 
         # The product itself already spans two samples.
         return np.clip(max(share * length - 1, 1) / 2 + 0.5 - np.abs(offsets), 0, 1)
 
-    for taps in (box(1.0), box(0.5), Pulse("rrc", 0.2)(offsets / length)):
-        yield hz_per_rad * oaconvolve(np.angle(product), taps / taps.sum(), "same")
-    yield hz_per_rad * np.angle(oaconvolve(product, box(0.8), "same"))
+    if detector == "sum, then angle":
+        return hz_per_rad * np.angle(oaconvolve(product, box(0.8), "same"))
+    taps = {"symbol": box(1.0), "middle": box(0.5), "rrc": Pulse("rrc", 0.2)(offsets / length)}[
+        detector
+    ]
+    return hz_per_rad * oaconvolve(np.angle(product), taps / taps.sum(), "same")

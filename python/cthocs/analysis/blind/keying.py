@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,9 +47,14 @@ def step_clocks(
             break
         steps = np.abs(np.roll(smooth, -span // 2) - np.roll(smooth, span // 2)) ** 2
         span_hz = (0.17 * emission.rate_hz / span, 0.9 * emission.rate_hz / span)
+        span_hz = span_hz[0], min(span_hz[1], 1.3 * emission.passband.width_hz)
+        if span_hz[1] < 1.2 * span_hz[0]:
+            continue
         spectrum = LineSpectrum(name, steps, emission.edges, emission.rate_hz, span_hz)
         lines = sorted(spectrum.lines(), key=lambda line: -line.size)
-        lines = [line for line in lines if hints.allow(line.cycle_hz)][:_LINES_PER_SPAN]
+        lines = [
+            line for line in lines if hints.allow(line.cycle_hz) or hints.allow(line.cycle_hz / 2)
+        ][:_LINES_PER_SPAN]
         found += [(line, steps, spectrum) for line in lines]
 
     tried_hz: list[float] = []
@@ -99,7 +105,7 @@ class Levels:
         scatter = np.sqrt(np.mean(np.minimum(errors**2, (0.6 * step) ** 2))) + 1e-3 * step
         return cls(count, values, decided, middles, float(weights.sum()), float(step / scatter))
 
-    @property
+    @cached_property
     def opening(self) -> float:
         """How far the eye is more open than chance makes it, as a ratio; 0 without real data."""
         shares = np.bincount(
@@ -111,6 +117,12 @@ class Levels:
             return 0.0
         closed = _CLOSED_EYE.get(self.count, _CLOSED_EYE_OF_MANY)
         return self.eye / (closed * (1 + (2 * self.count / len(self.values)) ** 0.5))
+
+    @property
+    def symbol_length(self) -> int:
+        """2 if no run is shorter, as when a teleprinter sends one and a half stop bits."""
+        runs = np.diff(np.flatnonzero(np.diff(self.decided)))
+        return 2 if np.sum(runs == 1) < 0.05 * np.sum(runs == 2) else 1
 
     def are_held(self, between: Floats) -> bool:
         """Whether the waveform, given half a symbol later, stays put between equal symbols.

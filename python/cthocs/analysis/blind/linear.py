@@ -75,7 +75,11 @@ def identify_linear(emission: Emission, hints: Hints) -> Finding | None:
             if attempt.fit.is_locked and per_symbol > _CLEAR_NATS_PER_SYMBOL:
                 break
     best = max(attempts, key=lambda attempt: attempt.nats, default=None)
-    return _finding(best, emission, hints) if best and best.trust > 0.2 else None
+    if best is None or best.trust < 0.2:
+        return None
+    finding = _finding(best, emission, hints)
+    # Analog signals have lines too, and those are no symbol rate.
+    return finding if finding.is_named or finding.is_locked or best.fit.fits_floor else None
 
 
 def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Line]]:
@@ -172,7 +176,7 @@ def _attempt(
         trust *= 0.6 if fit.is_locked and fit.best.nats > 0.4 * len(symbols) else 0.01
     # A faint constellation stands or falls with the floor, and without one may be a ripple of OFDM.
     if fit.best.noise_share > _FAINT_NOISE_SHARE and shape.noise_error > _NO_FLOOR_ERROR:
-        trust *= 0.1
+        trust *= 1.0 if emission.sparse else 0.1
     # FSK with a whole index has half of its power in two lines, whose product is BPSK's line.
     if (
         emission.line_share > 0.3
@@ -181,11 +185,7 @@ def _attempt(
     ):
         trust *= 0.1
     # At any other rate, the symbols would run into each other.
-    is_clean = fit.best.noise_share < fit.best.tolerated_share / 3 and fit.best.nats > 0.4 * len(
-        symbols
-    )
-    is_clean = is_clean and fit.is_locked and not emission.sparse
-    if is_clean or (hints.symbol_rate_hz and fit.is_locked):
+    if fit.is_locked and (fit.best.is_clean(fit.symbols) or hints.symbol_rate_hz):
         trust = 1.0
     return _Attempt(product, line, shape, clock, fit, trust)
 

@@ -74,8 +74,12 @@ def identify_staggered(emission: Emission, hints: Hints) -> Finding | None:
 
 def _pairs(spectrum: LineSpectrum, width_hz: float, hints: Hints) -> list[tuple[Line, Line]]:
     # Two lines that mirror each other vouch for one another, so each may be fainter.
-    lines = spectrum.lines(0.6 * spectrum.threshold_nats)[: 4 * _MAX_LINES]
-    lines = sorted(lines, key=lambda line: -line.size)[:_MAX_LINES]
+    lines: list[Line] = []
+    for line in sorted(spectrum.lines(0.6 * spectrum.threshold_nats), key=lambda line: -line.size):
+        # Frames give each line close companions.
+        if all(abs(line.cycle_hz - other.cycle_hz) > 0.06 * width_hz for other in lines):
+            lines.append(line)
+    lines = lines[:_MAX_LINES]
     pairs = []
     for low, high in combinations(sorted(lines, key=lambda line: line.cycle_hz), 2):
         rate_hz, middle_hz = high.cycle_hz - low.cycle_hz, (high.cycle_hz + low.cycle_hz) / 2
@@ -160,7 +164,7 @@ def _test_pair(
     # In much noise, the tests above cannot tell bits from the two tones of FSK.
     if noise_share > 0.2 and emission.line_share > 0.25:
         return None
-    msk_share = _msk_probability(fits, values.real)
+    msk_share = _msk_probability(fits, values.real, c4_share)
     label = "msk" if msk_share > 0.5 else "oqpsk"
     fit = next(fit for fit in fits if _labelled_shapes()[fit.shape] == label)
     frequency, slope = track.trend(clock.bursts, clock.true_times_symbols)
@@ -174,6 +178,7 @@ def _test_pair(
         noise_density=None if emission.sparse else fit.noise_density,
         is_locked=confidence > 0.5,
         is_staggered=True,
+        is_distorted=margin < 0.25,
         symbols=values,
         noise_share=noise_share,
     )
@@ -193,7 +198,7 @@ def _is_random(values: NDArray, bit_power: float, bursts: Pieces) -> bool:
     return not changes_on_coarser_grid(np.sign(values[1:] * values[:-1]), bursts)
 
 
-def _msk_probability(fits: list[ShapeFit], values: NDArray) -> float:
+def _msk_probability(fits: list[ShapeFit], values: NDArray, c4_share: float) -> float:
     """From the spectrum, and from the term that keeps GMSK's envelope constant.
 
     GMSK and OQPSK with a roll-off near 1 have almost the same main pulse. But a bit of GMSK is
@@ -211,7 +216,9 @@ def _msk_probability(fits: list[ShapeFit], values: NDArray) -> float:
 
     def nats(fit: ShapeFit) -> float:
         spectrum_nats = min(shape_trust * (fit.misfit_nats - fits[0].misfit_nats), _MAX_SHAPE_NATS)
-        return -spectrum_nats - (weights[1] / weights[0] - fit.shape.triple) ** 2 / (2 * variance)
+        triple_nats = (weights[1] / weights[0] - fit.shape.triple) ** 2 / (2 * variance)
+        # Errors of timing and phase can imitate the product.
+        return -spectrum_nats - min(triple_nats, _MAX_SHAPE_NATS * (2 if c4_share > 0.8 else 0.5))
 
     msk_nats, oqpsk_nats = (
         logsumexp([nats(fit) for fit in fits if _labelled_shapes()[fit.shape] == label])

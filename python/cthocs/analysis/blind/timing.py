@@ -2,7 +2,7 @@
 """The symbols' own time axis, from the phase of a line at the symbol rate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,6 +72,19 @@ class SymbolClock:
         bursts = Pieces(np.cumsum([0, *counts]))
         true_times = emission.times_s(places) * rate_hz
         return cls(rate_hz, all_times, all_numbers, places, bursts, true_times)
+
+    def middle(self, count: int) -> "SymbolClock":
+        """Only that many symbols."""
+        first = max(0, len(self.numbers) - count) // 2
+        part = slice(first, first + count)
+        edges = np.unique(np.clip(self.bursts.edges - first, 0, count))
+        return replace(
+            self,
+            numbers=self.numbers[part],
+            places=self.places[part],
+            bursts=Pieces(edges),
+            true_times_symbols=self.true_times_symbols[part],
+        )
 
     def sample(self, waveform: NDArray, delay_symbols: float = 0.0) -> NDArray:
         """The waveform at each symbol's middle, or this much later."""

@@ -71,7 +71,7 @@ def track_line(line: NDArray, bursts: Pieces, times: Floats, min_half_window: in
         ridge = find_ridge(rest, bursts, may_jump=True)
         if ridge is None or ridge.evidence_nats < max(_SURE_NATS / 2, steady.evidence_nats / 2):
             break
-        free = follow(ramp + ridge.at_each_value(), ridge.cost_nats)
+        free = follow(ramp + ridge.at_each_value(bursts), ridge.cost_nats)
         ramp = ramp + ridge.slope(times) * (times - times.mean())
         rest = line * phasors(-np.cumsum(ramp))
         steady = _steady(rest, bursts)
@@ -90,8 +90,12 @@ class Ridge:
     cost_nats: float
     evidence_nats: float
 
-    def at_each_value(self) -> Floats:
-        return np.interp(np.arange(self.pieces.edges[-1]), self.pieces.middles, self.frequencies)
+    def at_each_value(self, bursts: Pieces) -> Floats:
+        """Interpolated within each burst."""
+        middles = self.pieces.middles
+        firsts = np.searchsorted(middles, bursts.edges)
+        low, high = (bursts.spread(middles[ends]) for ends in (firsts[:-1], firsts[1:] - 1))
+        return np.interp(np.clip(np.arange(len(low)), low, high), middles, self.frequencies)
 
     def slope(self, times: Floats) -> float:
         middles = times[self.pieces.middles.astype(int)]

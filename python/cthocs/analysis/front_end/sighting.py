@@ -18,10 +18,12 @@ _SEARCH_PASSBAND = 4.0
 _FINAL_PASSBAND = 3.0
 _FINAL_RATE = 5.0  # At which the fourth power of the band does not alias.
 
-_MAX_EMISSION_LENGTH = 2**17
+# How many symbols, roughly, are analysed at these SNRs. More would only take longer.
+_SNRS_DB, _CYCLES = (14, 20), (26_000, 8000)
 _MAX_BURSTS = 256
 _MAX_GROUPS = 4
 _MIN_CYCLES = 4 * MIN_BURST_TIME  # No band is taken as narrower than this many over the window.
+_MIN_CELLS = 4
 _ZOOM = 2.5
 _LINE_CELLS = 4.5
 
@@ -38,24 +40,46 @@ class Sighting:
     def on_s(self) -> float:
         return float(np.diff(self.bursts_s).sum())
 
+    def repeats(self, other: "Sighting") -> bool:
+        band, others = self.hump.band, other.hump.band
+        shares = (
+            band.share_in(others),
+            others.share_in(band),
+            self.share_of_time_in(other),
+            other.share_of_time_in(self),
+        )
+        return min(shares) > 0.85
+
     def share_of_time_in(self, other: "Sighting") -> float:
         return _share_of_time(self.bursts_s, other.bursts_s)
 
 
+def narrowest_hz(window: Channel) -> float:
+    return _MIN_CYCLES * window.rate_hz / len(window.samples)
+
+
 def sightings(
-    window: Channel, hump: Hump, room: Band, *, is_certain: bool, during_s: Floats | None = None
+    window: Channel,
+    hump: Hump,
+    room: Band,
+    gamma: float,
+    *,
+    is_certain: bool,
+    during_s: Floats | None = None,
 ) -> Iterator[Sighting]:
     """One for each group of bursts that has a hump here; `is_certain` spares the first that test.
 
-    `room` is the band that no neighbour takes.
+    `room` is the band that no neighbour takes. The clock will keep `gamma` of these samples.
     """
     duration_s = len(window.samples) / window.rate_hz
-    min_width_hz = _MIN_CYCLES / duration_s
+    min_width_hz = narrowest_hz(window)
     band = Band.around(hump.band.centre_hz, max(hump.band.width_hz, min_width_hz))
     wide = window.narrowed(
         band.centre_hz, band.scaled(_SEARCH_PASSBAND).within(room), 2 * band.width_hz
     )
     tight = wide.narrowed(band.centre_hz, band.scaled(1.5).within(room), wide.rate_hz)
+    snr_db = 10 * np.log10(gamma * hump.top_density / hump.base_density)
+    cycles = float(np.interp(snr_db, _SNRS_DB, _CYCLES))
     fade = round(FADE_SHARE * len(wide.samples))
     tight = replace(tight, samples=tight.samples[fade : len(wide.samples) - fade])
     for group in group_bursts(tight, band.width_hz)[:_MAX_GROUPS]:
@@ -64,15 +88,19 @@ def sightings(
         bursts_s[ends == len(tight.samples)] = duration_s
         if during_s is not None and _share_of_time(bursts_s, during_s) == 0:
             continue
-        bursts = _affordable([range(*pair) for pair in ends + fade], wide.rate_hz / band.width_hz)
+        bursts = _affordable(
+            [range(*pair) for pair in ends + fade], wide.rate_hz / band.width_hz, cycles
+        )
         gated = replace(wide, samples=_end_to_end(wide, bursts))
         seen = _hump_of(gated, hump, band) or (hump if is_certain else None)
         if seen and band.width_hz > _ZOOM * max(seen.band.width_hz, min_width_hz):
-            yield from sightings(window, seen, room, is_certain=is_certain, during_s=bursts_s)
-        elif seen:
-            yield Sighting(
-                _emission(gated, bursts, seen.band, band.width_hz / _ZOOM), seen, bursts_s
+            yield from sightings(
+                window, seen, room, gamma, is_certain=is_certain, during_s=bursts_s
             )
+        elif seen:
+            emission = _emission(gated, bursts, seen.band, band.width_hz / _ZOOM)
+            if len(emission.spectrum.density) >= _MIN_CELLS:
+                yield Sighting(emission, seen, bursts_s)
         is_certain = False
 
 
@@ -82,9 +110,9 @@ def _share_of_time(bursts_s: Floats, others_s: Floats) -> float:
     return float(shared_s.sum() / np.diff(bursts_s).sum())
 
 
-def _affordable(bursts: list[range], samples_per_cycle: float) -> list[range]:
+def _affordable(bursts: list[range], samples_per_cycle: float, cycles: float) -> list[range]:
     """The longest bursts, or the middle of one, up to the length that is analysed."""
-    budget = int(_MAX_EMISSION_LENGTH / _FINAL_RATE * samples_per_cycle)
+    budget = int(cycles * samples_per_cycle)
     chosen = []
     for burst in sorted(bursts, key=len, reverse=True)[:_MAX_BURSTS]:
         if budget < MIN_BURST_TIME * samples_per_cycle:

@@ -8,7 +8,7 @@ import numpy as np
 from .channel import Band, Channel
 from .humps import Hump, broadest_hump, find_humps
 from .joining import joined
-from .sighting import Sighting, sightings
+from .sighting import Sighting, narrowest_hz, sightings
 from .spectrum import Spectrum, power_of_two_near
 
 # Against a hump's power.
@@ -22,32 +22,38 @@ class Survey:
     Args:
         window: All samples, or the kept ones zero-filled and scaled up by 1 / γ.
         is_circular: Whether the passband's two ends meet.
+        gamma: The share of `window` that the clock has yet to pick.
     """
 
-    def __init__(self, window: Channel, is_circular: bool) -> None:
+    def __init__(self, window: Channel, is_circular: bool, gamma: float) -> None:
         cells = power_of_two_near(1.5 * len(window.samples) ** 0.5, 16, 4096)
         self.spectrum = Spectrum.of(window, cells, favour_bursts=True, whole=True)
         if is_circular:
             self.spectrum = _opened_at_its_lowest(self.spectrum, window.rate_hz)
-        self._window, self._is_circular = window, is_circular
+        self._window, self._is_circular, self._gamma = window, is_circular, gamma
         self.humps = joined(find_humps(self.spectrum), window)
 
     def best_guess(self) -> Hump:
         return broadest_hump(self.spectrum)
 
     def sightings(self, hump: Hump, *, is_certain: bool = False) -> Iterator[Sighting]:
-        return sightings(self._window, hump, self._room_for(hump), is_certain=is_certain)
+        return sightings(
+            self._window, hump, self._room_for(hump), self._gamma, is_certain=is_certain
+        )
 
     def sightings_within(self, band: Band) -> Iterator[Sighting]:
         """Those in a band that the user chose."""
-        room = band.scaled(1.3).within(self._room_round(band.centre_hz))
+        if not self._room_round(band.centre_hz).holds(band.centre_hz):
+            raise ValueError("a real-valued signal has no band with a negative centre")
+        width_hz = max(1.3 * band.width_hz, 2 * narrowest_hz(self._window))
+        room = Band.around(band.centre_hz, width_hz).within(self._room_round(band.centre_hz))
         channel = self._window.narrowed(room.centre_hz, room, room.width_hz)
         cells = power_of_two_near(len(channel.samples) ** 0.5, 16, 256)
         spectrum = Spectrum.of(channel, cells, favour_bursts=True)
-        humps = [hump for hump in find_humps(spectrum) if band.holds(hump.band.centre_hz)]
+        humps = [hump for hump in find_humps(spectrum) if hump.band.within(band).width_hz > 0]
         humps = joined(humps, self._window)
         hump = humps[0] if humps else broadest_hump(spectrum)
-        return sightings(self._window, hump, room, is_certain=not humps)
+        return sightings(self._window, hump, room, self._gamma, is_certain=not humps)
 
     def _room_round(self, centre_hz: float) -> Band:
         window = self._window
