@@ -5,6 +5,13 @@ category: '[CTHOCS]'
 flags: [python]
 
 parameters:
+-   id: samples
+    label: Input
+    dtype: enum
+    default: all
+    options: [all, kept]
+    option_labels: [All samples, Kept samples]
+    hide: ${ 'part' if samples == 'all' else 'none' }
 -   id: sample_rate_hz
     label: Sample Rate (Hz)
     dtype: real
@@ -13,6 +20,7 @@ parameters:
     label: Gamma
     dtype: real
     default: '1'
+    hide: ${ 'none' if samples == 'all' else 'all' }
 -   id: window_length
     label: Window (samples)
     dtype: int
@@ -23,12 +31,7 @@ parameters:
     default: 'no'
     options: ['no', 'yes']
     option_labels: ['No', 'Yes']
-    hide: part
--   id: center_frequency_hz
-    label: Tuned To (Hz)
-    dtype: raw
-    default: None
-    hide: part
+    hide: ${ 'part' if samples == 'all' else 'all' }
 -   id: classes
     label: Classes
     category: Known
@@ -72,33 +75,74 @@ parameters:
     default: auto
     options: [auto, 'off']
     option_labels: [Auto, 'Off']
-    hide: part
+    hide: ${ 'part' if samples == 'all' else 'all' }
 -   id: seed
     label: Seed
     category: Sampling
     dtype: int
     default: '0'
+    hide: ${ 'part' if samples == 'all' else 'all' }
+-   id: false_alarm_probability
+    label: False-Alarm Probability
+    dtype: real
+    default: '0.001'
     hide: part
 -   id: history_length
     label: History Length
     dtype: int
     default: '256'
     hide: part
+-   id: center_frequency_hz
+    label: Tuned To (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if center_frequency_hz is None else 'none' }
+-   id: follow_tags
+    label: Rate and Frequency
+    category: Stream
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Follow the tags, As given]
+    hide: part
+-   id: when_behind
+    label: When Behind
+    category: Stream
+    dtype: enum
+    default: auto
+    options: [auto, wait, skip]
+    option_labels: [Skip if the source is live, Hold the source back, Skip windows]
+    hide: part
+-   id: threads
+    label: Threads
+    category: Stream
+    dtype: int
+    default: '2'
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: complex
+-   label: index
+    domain: stream
+    dtype: byte
+    vlen: 8
+    hide: ${ samples == 'all' }
 
 outputs:
 -   domain: stream
     dtype: complex
     optional: true
-    hide: ${ pass_through == 'no' }
+    hide: ${ pass_through == 'no' or samples == 'kept' }
 -   id: report
+    domain: message
+    optional: true
+-   id: evidence
     domain: message
     optional: true
 
 asserts:
+- ${ 0 < false_alarm_probability <= 1 }
 - ${ sample_rate_hz > 0 }
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
@@ -106,17 +150,23 @@ asserts:
 - ${ (center_hz is None) == (bandwidth_hz is None) }
 - ${ bandwidth_hz is None or bandwidth_hz > 0 }
 - ${ symbol_rate_hz is None or 0 < symbol_rate_hz <= sample_rate_hz }
+- ${ 1 <= threads <= 256 }
 
 templates:
     imports: from gnuradio import cthocs
     make: |-
+        % if samples == 'all':
         cthocs.analyzer(
             ${sample_rate_hz},
             gamma=${gamma},
             seed=${seed},
             front_end="${front_end}",
+        % else:
+        cthocs.kept_analyzer(
+            ${sample_rate_hz},
+        % endif
+            false_alarm_probability=${false_alarm_probability},
             window_length=${window_length},
-            center_frequency_hz=${center_frequency_hz},
             classes=${classes},
             center_hz=${center_hz},
             bandwidth_hz=${bandwidth_hz},
@@ -124,15 +174,31 @@ templates:
             carrier_hz=${carrier_hz},
             pulse=${pulse} or None,
             history_length=${history_length},
+            center_frequency_hz=${center_frequency_hz},
+            follow_tags=${follow_tags},
+            when_behind="${when_behind}",
+            threads=${threads},
         )
+    callbacks:
+    - set_sample_rate_hz(${sample_rate_hz})
+    - set_center_frequency_hz(${center_frequency_hz})
+    - set_false_alarm_probability(${false_alarm_probability})
+    - set_band(${center_hz}, ${bandwidth_hz})
+    - set_symbol_rate_hz(${symbol_rate_hz})
+    - set_carrier_hz(${carrier_hz})
+    - ${ 'set_gamma(%s)' % gamma if samples == 'all' else '' }
 
 documentation: |-
     Finds the signals in a stream, and gives each one's modulation, symbol rate and carrier. It needs only the sample rate.
 
+    Input: Kept samples takes the outputs of NU Sample and Hold, Compressed Source or Packet Decoder. Sample Rate is then the one before any sample was dropped.
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
     Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM.
-    Tagged Output: the input, one window late, with a tag cthocs_signal where each signal starts.
-    Tuned To: the radio's frequency, which is only copied into the reports.
+    False-Alarm Probability: that noise passes for a line in one lag product's spectrum.
+    Tagged Output: the input, as each window is answered, with a tag cthocs_signal where each signal starts.
+    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
+    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
+    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
 
     Under Known, None or an empty field leaves a value to be estimated. Frequencies count from the stream's centre.
     Classes: a list of labels, or a dictionary from your own names to lists of points.
@@ -141,6 +207,7 @@ documentation: |-
 
     Front End: Auto finds bands and bursts in all samples, and filters before the clock. Off lets nothing see a dropped sample.
 
-    report: a dictionary for each window, with the keys of "cthocs analyze --json" and start_sample.
+    report: a dictionary for each window, with the keys of "cthocs analyze --json", the window's time and the count of skipped windows.
+    evidence: the same with spectra and cumulants, for CTHOCS Display.
 
 file_format: 1

@@ -61,6 +61,33 @@ parameters:
     dtype: int
     default: '256'
     hide: part
+-   id: center_frequency_hz
+    label: Tuned To (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if center_frequency_hz is None else 'none' }
+-   id: follow_tags
+    label: Rate and Frequency
+    category: Stream
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Follow the tags, As given]
+    hide: part
+-   id: when_behind
+    label: When Behind
+    category: Stream
+    dtype: enum
+    default: auto
+    options: [auto, wait, skip]
+    option_labels: [Skip if the source is live, Hold the source back, Skip windows]
+    hide: part
+-   id: threads
+    label: Threads
+    category: Stream
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -81,6 +108,7 @@ asserts:
 - ${ amplitude is None or amplitude > 0 }
 - ${ amplitude is not None or method != 'paper' }
 - ${ 1 <= window_length <= 2**24 }
+- ${ 1 <= threads <= 256 }
 
 templates:
     imports: from gnuradio import cthocs
@@ -97,7 +125,17 @@ templates:
             amplitude=${amplitude},
             window_length=${window_length},
             history_length=${history_length},
+            center_frequency_hz=${center_frequency_hz},
+            follow_tags=${follow_tags},
+            when_behind="${when_behind}",
+            threads=${threads},
         )
+    callbacks:
+    - set_sample_rate_hz(${sample_rate_hz})
+    - set_center_frequency_hz(${center_frequency_hz})
+    - set_gamma(${gamma})
+    - set_symbol_rate_hz(${symbol_rate_hz})
+    - set_carrier_hz(${carrier_hz})
 
 documentation: |-
     Names the constellation of a signal whose symbol rate, carrier and pulse you know, from a fraction of its samples. It always picks one of the classes. The carrier must hold its phase over a window.
@@ -107,6 +145,9 @@ documentation: |-
     Seed: the same seed and gamma always keep the same samples.
     Amplitude: None estimates it.
     Method: Likelihood, or the paper's minimum distance on |C40|, which needs the amplitude.
+    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
+    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
+    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
 
     verdict: a dictionary for each window, with start_sample, length, modulation, confidence and each class's probability.
 

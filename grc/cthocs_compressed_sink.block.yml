@@ -26,10 +26,6 @@ parameters:
     dtype: real_vector
     default: '[0]'
     hide: part
--   id: frequency_hz
-    label: Centre Frequency (Hz)
-    dtype: raw
-    default: None
 -   id: sample_format
     label: Format
     dtype: enum
@@ -41,6 +37,19 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: center_frequency_hz
+    label: Tuned To (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if center_frequency_hz is None else 'none' }
+-   id: follow_tags
+    label: Rate and Frequency
+    category: Stream
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Follow the tags, As given]
+    hide: part
 
 inputs:
 -   domain: stream
@@ -62,18 +71,24 @@ templates:
             gamma=${gamma},
             seed=${seed},
             lags=${lags},
-            frequency_hz=${frequency_hz},
             sample_format="${sample_format}",
             overwrite=${overwrite},
+            center_frequency_hz=${center_frequency_hz},
+            follow_tags=${follow_tags},
         )
+    callbacks:
+    - set_sample_rate_hz(${sample_rate_hz})
+    - set_center_frequency_hz(${center_frequency_hz})
 
 documentation: |-
-    Stores only the samples that the clock keeps, as a SigMF pair. What was written opens even after a crash or a full disk.
+    Stores only the samples that the clock keeps, as a SigMF pair. What was written opens even after a crash or a full disk. A retune or gap starts a new capture, and a new sample rate a new file, NAME-2.
 
     File: the stem of the .sigmf-meta and .sigmf-data files.
     Gamma: the fraction of the samples to keep.
     Lags: each distinct one adds a channel, and as much size again.
     Format: an integer one maps -1 to 1 onto its range, and clips beyond.
     Overwrite: with No, the flowgraph refuses to start if the files exist.
+    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
+    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
 
 file_format: 1

@@ -108,6 +108,33 @@ parameters:
     dtype: int
     default: '1024'
     hide: part
+-   id: center_frequency_hz
+    label: Tuned To (Hz)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if center_frequency_hz is None else 'none' }
+-   id: follow_tags
+    label: Rate and Frequency
+    category: Stream
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Follow the tags, As given]
+    hide: part
+-   id: when_behind
+    label: When Behind
+    category: Stream
+    dtype: enum
+    default: auto
+    options: [auto, wait, skip]
+    option_labels: [Skip if the source is live, Hold the source back, Skip windows]
+    hide: part
+-   id: threads
+    label: Threads
+    category: Stream
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -137,6 +164,7 @@ asserts:
 - ${ 4 <= reference_cells <= 256 and reference_cells % 2 == 0 }
 - ${ 0 <= guard_cells <= 64 }
 - ${ 1 <= max_peaks <= 256 }
+- ${ 1 <= threads <= 256 }
 
 templates:
     imports: from gnuradio import cthocs
@@ -162,7 +190,17 @@ templates:
             odd_blocks=${odd_blocks},
             spectrum_bins=${spectrum_bins},
             history_length=${history_length},
+            center_frequency_hz=${center_frequency_hz},
+            follow_tags=${follow_tags},
+            when_behind="${when_behind}",
+            threads=${threads},
         )
+    callbacks:
+    - set_sample_rate_hz(${sample_rate_hz})
+    - set_center_frequency_hz(${center_frequency_hz})
+    - set_gamma(${gamma})
+    - set_false_alarm_probability(${false_alarm_probability})
+    - set_known_frequencies(${symbol_rate_hz if mode == 'known' else None}, ${carrier_hz if mode == 'known' else None})
 
 documentation: |-
     Cyclic moments and cumulants from a fraction of the samples: Delay Lines, NU Clock, NU Sample and Hold and Cumulant Sink in one faster block, with the same results.
@@ -175,6 +213,9 @@ documentation: |-
     Window: in input samples, kept or not. A last partial window is analysed too.
     False-Alarm Probability: for each tested cell. None means 0.001 at known frequencies and 0.01 / window in a search.
     Odd Blocks: No is faster, but wrong for OOK, a pilot tone or a DC offset.
+    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
+    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
+    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
 
     cumulants: a dictionary for each window.
     spectrum: a PDU for each order and window, in dB. Connecting it costs a full-length FFT.

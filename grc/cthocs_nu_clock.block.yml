@@ -28,6 +28,8 @@ templates:
     imports: from gnuradio import cthocs
     make: |-
         cthocs.nu_clock(${gamma}, ${seed})
+    callbacks:
+    - set_gamma(${gamma})
 
 documentation: |-
     The nonuniform clock for Sample and Hold: a byte for each sample, 1 to keep it and 0 to drop it, each drawn independently.

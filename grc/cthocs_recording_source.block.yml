@@ -85,6 +85,6 @@ documentation: |-
     Duration: None reads to the end.
     Channel, Variable: which one, if the file has several.
 
-    Each capture starts with the tags rx_rate and, if known, rx_freq.
+    Each capture starts with the tags rx_rate and, if known, rx_freq. A window never spans two captures, or a repeat.
 
 file_format: 1

@@ -10,7 +10,10 @@ endif()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(gnuradio-cthocs SHARED ${sources})
 target_include_directories(gnuradio-cthocs
-    PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+        $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-cthocs PUBLIC cxx_std_17)
 target_include_directories(gnuradio-cthocs SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
 target_link_libraries(gnuradio-cthocs
     PUBLIC gnuradio::gnuradio-runtime Volk::volk
@@ -21,4 +24,8 @@ set_target_properties(gnuradio-cthocs PROPERTIES
 # No infinity reaches a complex product, so GCC need not check each one for it.
 target_compile_options(gnuradio-cthocs PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
-install(TARGETS gnuradio-cthocs LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-cthocs)
+install(TARGETS gnuradio-cthocs EXPORT targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-cthocsTargets.cmake
+    DESTINATION ${package_dir})
+install(FILES gnuradio-cthocsConfig.cmake DESTINATION ${package_dir})

@@ -13,8 +13,11 @@ namespace gr::cthocs {
 class chunk_source_impl : public chunk_source
 {
 public:
-    chunk_source_impl(supplier supply, size_t channels, bool with_indices)
-        : gr::sync_block("chunk_source",
+    chunk_source_impl(const std::string& name,
+                      supplier supply,
+                      size_t channels,
+                      bool with_indices)
+        : gr::sync_block(name,
                          no_ports(),
                          with_indices ? complex_ports_and(channels, sizeof(int64_t))
                                       : complex_ports(channels)),
@@ -87,10 +90,13 @@ private:
     size_t d_sent = 0;
 };
 
-chunk_source::sptr chunk_source::make(supplier supply, int channels, bool with_indices)
+chunk_source::sptr chunk_source::make(const std::string& name,
+                                      supplier supply,
+                                      int channels,
+                                      bool with_indices)
 {
     core::require_in_range("channels", channels, 1, max_channels);
-    return gnuradio::make_block_sptr<chunk_source_impl>(std::move(supply), channels,
+    return gnuradio::make_block_sptr<chunk_source_impl>(name, std::move(supply), channels,
                                                         with_indices);
 }
 

@@ -2,8 +2,6 @@
 #include "cumulant_block_impl.h"
 #include "ports.h"
 
-#include "core/chain.h"
-
 #include <gnuradio/cthocs/cumulant_chain.h>
 
 namespace gr::cthocs {
@@ -12,35 +10,25 @@ class cumulant_chain_impl : public cumulant_chain, public cumulant_block_impl
 {
 public:
     cumulant_chain_impl(const estimator_settings& settings,
-                        double gamma,
-                        uint64_t seed,
-                        int history_length)
+                        clock_settings clock,
+                        int history_length,
+                        const stream_settings& stream)
         : gr::block("cumulant_chain", complex_ports(1), no_ports()),
-          cumulant_block_impl(settings, history_length),
-          d_chain(settings, gamma, seed, 0, publisher())
+          cumulant_block_impl(settings, clock, history_length, stream)
     {
     }
 
-private:
-    void enable_spectra(bool enabled) override { d_chain.enable_spectra(enabled); }
-
-    void take(const gr_vector_const_void_star& inputs, size_t skip, size_t count) override
-    {
-        d_chain.push(static_cast<const gr_complex*>(inputs[0]) + skip, count);
-    }
-
-    void finish() override { d_chain.finish(); }
-
-    core::chain d_chain;
+    void set_gamma(double gamma) override { change_gamma(gamma); }
 };
 
 cumulant_chain::sptr cumulant_chain::make(const estimator_settings& settings,
                                           double gamma,
                                           uint64_t seed,
-                                          int history_length)
+                                          int history_length,
+                                          const stream_settings& stream)
 {
-    return gnuradio::make_block_sptr<cumulant_chain_impl>(settings, gamma, seed,
-                                                          history_length);
+    return gnuradio::make_block_sptr<cumulant_chain_impl>(
+        settings, clock_settings{gamma, seed}, history_length, stream);
 }
 
 } // namespace gr::cthocs

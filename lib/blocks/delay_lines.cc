@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "capture_follower.h"
 #include "ports.h"
 
 #include "core/orders.h"
@@ -15,7 +16,8 @@ public:
         : gr::block("delay_lines",
                     complex_ports(1),
                     complex_ports(core::channel_lags(lags).size())),
-          d_sampler(lags, 1.0, 0)
+          d_sampler(lags, 1.0, 0),
+          d_captures(std::nullopt, {})
     {
     }
 
@@ -41,14 +43,42 @@ public:
             d_sampler.flush(write, noutput_items);
             return produced > 0 ? produced : WORK_DONE;
         }
-        const int count = std::min(noutput_items, ninput_items[0]);
+
+        if (d_run_left == 0)
+            begin_run(ninput_items[0]);
+        if (d_is_between_captures) {
+            d_sampler.flush(write, noutput_items);
+            if (produced > 0)
+                return produced;
+            d_sampler.forget_input();
+            d_is_between_captures = false;
+        }
+        const int count = std::min({noutput_items, ninput_items[0], d_run_left});
         d_sampler.push(static_cast<const gr_complex*>(input_items[0]), count, write);
+        d_run_left -= count;
         consume_each(count);
         return produced;
     }
 
 private:
+    //! A run ends before the next item at which a capture could begin.
+    void begin_run(int available)
+    {
+        const uint64_t first = nitems_read(0);
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 1, available);
+        const auto later = read_capture_tags(tags);
+        d_run_left = later.empty() ? available : static_cast<int>(later[0].item - first);
+        get_tags_in_window(tags, 0, 0, 1);
+        d_captures.walk(
+            tags, first, d_run_left, nullptr, [](size_t, size_t) {},
+            [this](int64_t, int64_t) { d_is_between_captures = true; });
+    }
+
     core::sampler d_sampler;
+    capture_follower d_captures;
+    int d_run_left = 0;
+    bool d_is_between_captures = false;
 };
 
 delay_lines::sptr delay_lines::make(const std::vector<double>& lags)

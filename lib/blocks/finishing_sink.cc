@@ -22,7 +22,7 @@ bool finishing_sink::start()
 
 bool finishing_sink::stop()
 {
-    finish();
+    finish(true);
     ask_for_long_buffers();
     return true;
 }
@@ -52,7 +52,7 @@ int finishing_sink::general_work(int,
         // An exception that left work() would hang the flowgraph.
         d_logger->error("stopping: {:s}", error.what());
     }
-    finish();
+    finish(false);
     return WORK_DONE;
 }
 

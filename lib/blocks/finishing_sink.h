@@ -34,7 +34,7 @@ protected:
     virtual void on_last_item(uint64_t /*last_item*/) {}
 
     //! Called when the stream ends, and when the flowgraph stops.
-    virtual void finish() = 0;
+    virtual void finish(bool is_stopping) = 0;
 
 private:
     void ask_for_long_buffers();

@@ -23,6 +23,11 @@ pmt::pmt_t field(const pmt::pmt_t& dict, const char* key)
     return pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
 }
 
+pmt::pmt_t number_or_nil(std::optional<double> value)
+{
+    return value ? pmt::from_double(*value) : pmt::PMT_NIL;
+}
+
 pmt::pmt_t vector_of(const std::vector<float>& v)
 {
     return pmt::init_f32vector(v.size(), v);
@@ -76,15 +81,19 @@ pmt::pmt_t cumulants(const window_result& window, const estimator_settings& sett
     const auto orders = pmt::make_vector(window.orders.size(), pmt::PMT_NIL);
     for (size_t i = 0; i < window.orders.size(); ++i)
         pmt::vector_set(orders, i, describe(window.orders[i]));
-    const auto message = with(
-        pmt::make_dict(), {{"orders", orders},
-                           {"sample_rate_hz", pmt::from_double(settings.sample_rate_hz)},
-                           {"partial", pmt::from_bool(window.partial)},
-                           {"peaks_dropped", pmt::from_long(window.peaks_dropped)},
-                           {"samples_invalid", pmt::from_long(window.samples_invalid)},
-                           {"samples_used", pmt::from_long(window.samples_used)},
-                           {"length", pmt::from_long(window.length)},
-                           {"start_sample", pmt::from_uint64(window.start_sample)}});
+    const auto message =
+        with(pmt::make_dict(),
+             {{"orders", orders},
+              {"sample_rate_hz", pmt::from_double(settings.sample_rate_hz)},
+              {"center_frequency_hz", number_or_nil(window.origin.center_frequency_hz)},
+              {"rx_time_s", number_or_nil(window.origin.rx_time_s)},
+              {"skipped_windows", pmt::from_uint64(window.origin.skipped_windows)},
+              {"partial", pmt::from_bool(window.partial)},
+              {"peaks_dropped", pmt::from_long(window.peaks_dropped)},
+              {"samples_invalid", pmt::from_long(window.samples_invalid)},
+              {"samples_used", pmt::from_long(window.samples_used)},
+              {"length", pmt::from_long(window.length)},
+              {"start_sample", pmt::from_uint64(window.start_sample)}});
     if (!settings.known)
         return message;
     return with(message,

@@ -15,14 +15,23 @@ public:
     nu_clock_impl(double gamma, uint64_t seed)
         : gr::sync_block(
               "nu_clock", no_ports(), io_signature::make(1, 1, sizeof(uint8_t))),
+          d_seed(seed),
           d_clock(gamma, seed)
     {
+    }
+
+    void set_gamma(double gamma) override
+    {
+        core::bernoulli_clock clock(gamma, d_seed);
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_clock = std::move(clock);
     }
 
     int work(int noutput_items,
              gr_vector_const_void_star&,
              gr_vector_void_star& output_items) override
     {
+        const gr::thread::scoped_lock lock(d_setlock);
         auto* out = static_cast<uint8_t*>(output_items[0]);
         const int length = std::min(noutput_items, static_cast<int>(d_ticks.size()));
         const size_t count =
@@ -35,6 +44,7 @@ public:
     }
 
 private:
+    const uint64_t d_seed;
     core::bernoulli_clock d_clock;
     int64_t d_position = 0;
     std::array<int64_t, 4 * core::bernoulli_clock::page_length> d_ticks;

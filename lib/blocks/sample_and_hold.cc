@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "capture_tags.h"
 #include "ports.h"
 
 #include "core/holding.h"
@@ -78,12 +79,16 @@ private:
         get_tags_in_window(d_tags, channel, 0, length);
         for (tag_t& tag : d_tags) {
             auto place = static_cast<int64_t>(tag.offset - nitems_read(channel));
+            const auto sample = static_cast<uint64_t>(d_position + place);
             if (d_output == hold_output::kept)
                 place = std::lower_bound(d_ticks.begin(), d_ticks.begin() + d_tick_count,
                                          place) -
                         d_ticks.begin();
             tag.offset = nitems_written(channel) + place;
             add_item_tag(channel, tag);
+            if (d_output == hold_output::kept && is_capture_tag(tag))
+                add_item_tag(channel, tag.offset, tagged_sample_key(),
+                             pmt::from_uint64(sample));
         }
     }
 

@@ -16,10 +16,18 @@ public:
     {
     }
 
+    void set_model(const signal_model& model) override
+    {
+        core::simulator simulator(model);
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_simulator = std::move(simulator);
+    }
+
     int work(int noutput_items,
              gr_vector_const_void_star&,
              gr_vector_void_star& output_items) override
     {
+        const gr::thread::scoped_lock lock(d_setlock);
         d_simulator.generate(d_position, noutput_items,
                              static_cast<gr_complex*>(output_items[0]));
         d_position += noutput_items;

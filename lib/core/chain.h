@@ -24,7 +24,6 @@ public:
     {
     }
 
-    void enable_spectra(bool enabled) { d_estimator.enable_spectra(enabled); }
     void push(const sample* input, size_t length) { d_feeder.push(input, length); }
     void finish() { d_feeder.finish(); }
 

@@ -37,6 +37,9 @@ public:
     //! Copies from the chunk only what later reads can reach.
     void release();
 
+    //! Sets the samples that were released to zero.
+    void clear() { d_ring.assign(d_ring.size(), sample{}); }
+
     //! Positions rise, and none lies more than lookahead() before the current chunk.
     void read(size_t channel, const int64_t* positions, size_t count, sample* out) const;
 

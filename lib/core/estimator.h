@@ -26,7 +26,6 @@ public:
     }
 
     window_cutter& windows() { return d_windows; }
-    void enable_spectra(bool enabled) { d_analyzer.enable_spectra(enabled); }
 
 private:
     window_analyzer d_analyzer;

@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <limits>
+#include <optional>
+#include <utility>
 
 namespace gr::cthocs::core {
 
@@ -22,6 +24,7 @@ public:
             uint64_t seed,
             int64_t start_sample = 0)
         : d_delays(lags, start_sample),
+          d_seed(seed),
           d_clock(gamma, seed),
           d_position(start_sample),
           d_positions(batch_length),
@@ -34,6 +37,8 @@ public:
     sampler& operator=(const sampler&) = delete;
 
     size_t channel_count() const { return d_channels.size(); }
+
+    double gamma() const { return d_clock.gamma(); }
 
     //! Every tick before this index has been handed over.
     int64_t position() const { return d_position; }
@@ -53,6 +58,18 @@ public:
         sample_until(d_position + std::min(limit, d_delays.end() - d_position), receive);
     }
 
+    //! After a whole flush: the samples so far count as zeros from now on.
+    void forget_input() { d_delays.clear(); }
+
+    void set_gamma(double gamma, int64_t from_sample)
+    {
+        d_next_clock.emplace(gamma, d_seed);
+        d_next_clock_start = from_sample;
+    }
+
+    //! A gamma that is waiting for its sample takes effect now.
+    void hasten_gamma() { d_next_clock_start = d_position; }
+
 private:
     static constexpr int64_t batch_length = bernoulli_clock::page_length;
 
@@ -61,7 +78,10 @@ private:
     {
         while (d_position < end) {
             const int64_t page_end = (d_position / batch_length + 1) * batch_length;
-            const int64_t batch_end = std::min(end, page_end);
+            if (d_next_clock && d_position >= d_next_clock_start)
+                d_clock = *std::exchange(d_next_clock, std::nullopt);
+            const int64_t batch_end =
+                std::min({end, page_end, d_next_clock ? d_next_clock_start : end});
             const size_t count = d_clock.ticks(d_position, batch_end, d_positions.data());
             for (size_t c = 0; c < d_channels.size(); ++c)
                 d_delays.read(c, d_positions.data(), count, d_channels[c]);
@@ -71,7 +91,10 @@ private:
     }
 
     delay_bank d_delays;
+    uint64_t d_seed;
     bernoulli_clock d_clock;
+    std::optional<bernoulli_clock> d_next_clock;
+    int64_t d_next_clock_start = 0;
     int64_t d_position;
     std::vector<int64_t> d_positions;
     std::vector<sample> d_values;

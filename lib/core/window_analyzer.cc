@@ -51,6 +51,7 @@ window_analyzer::analyze(const kept_samples& kept, int64_t start_sample, int64_t
     window_result result;
     result.start_sample = start_sample;
     result.length = length;
+    result.origin.sample_rate_hz = d_settings.sample_rate_hz;
     result.samples_used = static_cast<int64_t>(d_window.sample_count());
     result.samples_invalid = static_cast<int64_t>(kept.count) - result.samples_used;
     result.partial = length < d_settings.window_length;

@@ -51,6 +51,7 @@ void window_cutter::check_positions(const kept_samples& kept) const
 void window_cutter::push(const kept_samples& kept)
 {
     check_positions(kept);
+    d_has_had_samples |= kept.count > 0;
     const int64_t* end = kept.positions + kept.count;
     for (const int64_t* first = kept.positions; first != end;) {
         advance_to(*first);
@@ -92,6 +93,21 @@ void window_cutter::finish()
         hand_over(d_positions.size(), d_window_start, d_stream_end - d_window_start);
     d_window_start = d_covered_end = d_stream_end;
     discard_before(d_window_start);
+}
+
+void window_cutter::jump(int64_t end_sample, int64_t start_sample)
+{
+    require_in_range("a capture's first sample", start_sample, 0, max_sample_index);
+    // What came before a stream was joined is no window.
+    if (d_has_had_samples)
+        advance_to(end_sample);
+    finish();
+    d_window_start = d_covered_end = d_stream_end = start_sample;
+}
+
+int64_t window_cutter::window_start_from(int64_t sample) const
+{
+    return d_window_start + (sample - d_window_start + d_hop - 1) / d_hop * d_hop;
 }
 
 void window_cutter::hand_over(size_t count, int64_t start_sample, int64_t length)

@@ -40,6 +40,12 @@ public:
     //! Hands over what no window has covered yet. Later samples start a new window.
     void finish();
 
+    //! Finishes at \p end_sample, and goes on at \p start_sample, be it earlier or later.
+    void jump(int64_t end_sample, int64_t start_sample);
+
+    //! The first index, from \p sample on, at which a window begins.
+    int64_t window_start_from(int64_t sample) const;
+
 private:
     void check_positions(const kept_samples& kept) const;
     void hand_over(size_t count, int64_t start_sample, int64_t length);
@@ -54,6 +60,7 @@ private:
     int64_t d_stream_end;  //!< Nothing is missing before this index.
     int64_t d_covered_end; //!< Of the last complete window.
     std::optional<int64_t> d_empty_run_start;
+    bool d_has_had_samples = false;
 
     std::vector<int64_t> d_positions;
     std::vector<std::vector<sample>> d_channels;

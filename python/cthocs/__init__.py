@@ -9,14 +9,18 @@ from .analysis.options import AnalysisOptions
 from .analysis.pipeline import analyze
 from .analysis.recorded_cumulants import estimate_recording
 from .analysis.report import Alternative, Report, Signal
-from .blocks.analyzer import analyzer
+from .blocks.analyzer import StreamReport, analyzer, kept_analyzer
 from .blocks.classifiers import Verdict, classifier, min_distance_classifier
+from .blocks.compressed_sink import compressed_sink
 from .blocks.cumulants import cumulant_chain, cumulant_sink
-from .blocks.recordings import compressed_sink, compressed_source, recording_source
+from .blocks.packets import packet_decoder, packet_encoder
+from .blocks.recording_sources import compressed_source, recording_source
 from .blocks.sampling import delay_lines, lag_product, nu_clock, sample_and_hold
 from .blocks.source import signal_source
+from .blocks.streams import StreamOptions
 from .classification.classifier import Classifier
 from .classification.decision import Decision
+from .display.qt_display import qt_display
 from .estimation.estimator import Estimator, estimate
 from .estimation.options import EstimatorOptions
 from .estimation.results import LagSpectrum, Lines, OrderResult, WindowResult
@@ -65,6 +69,8 @@ __all__ = [
     "Report",
     "Signal",
     "SignalModel",
+    "StreamOptions",
+    "StreamReport",
     "UniformRecording",
     "Verdict",
     "WindowResult",
@@ -86,12 +92,16 @@ __all__ = [
     "estimate",
     "estimate_recording",
     "expected_moment",
+    "kept_analyzer",
     "kept_indices",
     "lag_product",
     "min_distance_classifier",
     "moment_variance",
     "nu_clock",
     "open_recording",
+    "packet_decoder",
+    "packet_encoder",
+    "qt_display",
     "recording_source",
     "sample_and_hold",
     "signal_source",

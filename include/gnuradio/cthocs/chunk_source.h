@@ -30,7 +30,9 @@ public:
     using sptr = std::shared_ptr<chunk_source>;
     using supplier = std::function<std::optional<chunk>()>;
 
-    static sptr make(supplier supply, int channels, bool with_indices);
+    //! \param name Tells the blocks downstream a `recording_source` from a live one.
+    static sptr
+    make(const std::string& name, supplier supply, int channels, bool with_indices);
 };
 
 } // namespace gr::cthocs

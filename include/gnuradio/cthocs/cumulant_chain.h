@@ -20,7 +20,11 @@ public:
     static sptr make(const estimator_settings& settings,
                      double gamma,
                      uint64_t seed = 0,
-                     int history_length = 256);
+                     int history_length = 256,
+                     const stream_settings& stream = {});
+
+    //! From the next window on.
+    virtual void set_gamma(double gamma) = 0;
 };
 
 } // namespace gr::cthocs

@@ -12,7 +12,7 @@ namespace gr::cthocs {
  * samples' int64 indices: the outputs of sample_and_hold. The block forms the lag
  * products itself, because a cumulant needs the product of every subset of its factors.
  *
- * Indices that do not rise end the stream, with a logged error.
+ * Indices that do not rise within a capture end the stream, with a logged error.
  */
 class CTHOCS_API cumulant_sink : virtual public cumulant_block
 {
@@ -20,7 +20,9 @@ public:
     using sptr = std::shared_ptr<cumulant_sink>;
 
     //! \param history_length How many results results() holds.
-    static sptr make(const estimator_settings& settings, int history_length = 256);
+    static sptr make(const estimator_settings& settings,
+                     int history_length = 256,
+                     const stream_settings& stream = {});
 };
 
 } // namespace gr::cthocs

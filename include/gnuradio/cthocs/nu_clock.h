@@ -19,6 +19,9 @@ public:
 
     //! \param gamma The probability of a 1, in (0, 1].
     static sptr make(double gamma, uint64_t seed = 0);
+
+    //! Takes effect after the bytes that are already buffered.
+    virtual void set_gamma(double gamma) = 0;
 };
 
 } // namespace gr::cthocs

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/cthocs/settings.h>
+#include <gnuradio/cthocs/stream.h>
 
 #include <complex>
 #include <cstdint>
@@ -51,7 +52,8 @@ struct window_result {
     int64_t samples_used = 0;
     int64_t samples_invalid = 0; //!< Kept, but left out for being NaN or infinite.
     int64_t peaks_dropped = 0;   //!< Detected, but beyond max_peaks.
-    bool partial = false;        //!< The stream ended inside this window.
+    bool partial = false;        //!< The stream or its capture ended inside it.
+    window_origin origin;
     std::vector<order_result> orders;
 };
 

@@ -14,6 +14,9 @@ public:
     using sptr = std::shared_ptr<signal_source>;
 
     static sptr make(const signal_model& model);
+
+    //! From the next sample on. An invalid model raises, and changes nothing.
+    virtual void set_model(const signal_model& model) = 0;
 };
 
 } // namespace gr::cthocs

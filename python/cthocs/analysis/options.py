@@ -14,6 +14,7 @@ from ..theory.constellations import PAPER_CLASSES
 from ..theory.pulses import Pulse
 from .blind.catalogue import LABELS, Catalogue
 from .blind.finding import Hints
+from .blind.lines import FALSE_ALARM_PROBABILITY
 from .front_end.reading import check_front_end
 
 
@@ -31,6 +32,8 @@ class AnalysisOptions:
         classes: Labels, or a mapping from your own names to labels or lists of points. None
             offers every label, or the paper's four to its method.
         method: `likelihood`, or `paper` for the minimum distance on |C40|.
+        false_alarm_probability: That noise passes for a line anywhere in one lag product's
+            spectrum. A line is then tested further, so far fewer false signals are reported.
         window_length: A longer span is cut into windows of at most this many samples.
     """
 
@@ -45,6 +48,7 @@ class AnalysisOptions:
     amplitude: float | None = None
     classes: Classes | None = None
     method: str = "likelihood"
+    false_alarm_probability: float = FALSE_ALARM_PROBABILITY
     window_length: int = 2**18
 
     def __post_init__(self) -> None:
@@ -57,6 +61,8 @@ class AnalysisOptions:
             raise ValueError(f"bandwidth_hz must be above 0, not {self.bandwidth_hz}")
         check_amplitude(self.amplitude)
         check_method(self.method)
+        if not 0 < (probability := self.false_alarm_probability) <= 1:
+            raise ValueError(f"false_alarm_probability must be in (0, 1], not {probability}")
         whole_number("window_length", self.window_length, 1, MAX_WINDOW_LENGTH)
         if self.method == "paper" and not self.hints.catalogue.constellations:
             raise ValueError("method 'paper' needs classes that are constellations")
@@ -68,7 +74,7 @@ class AnalysisOptions:
         if classes is None:
             classes = PAPER_CLASSES if self.method == "paper" else LABELS
         pulse = None if self.pulse is None else Pulse.parse(self.pulse)
-        return Hints(Catalogue(classes), self.symbol_rate_hz, pulse)
+        return Hints(Catalogue(classes), self.symbol_rate_hz, pulse, self.false_alarm_probability)
 
     def check_against(self, sample_rate_hz: float) -> None:
         symbol_rate_hz = sample_rate_hz if self.symbol_rate_hz is None else self.symbol_rate_hz

@@ -53,10 +53,12 @@ def analyze_window(
     center_frequency_hz: float | None,
     known: AnalysisOptions,
     inspect: Inspect | None = None,
+    start_s: float | None = None,
 ) -> Report:
+    """`start_s` is for a stream whose indices do not tell the time."""
     rate_hz = recording.sample_rate_hz
     gamma = recording.gamma if isinstance(recording, KeptRecording) else known.gamma
-    start_s, duration_s = span.start / rate_hz, len(span) / rate_hz
+    start_s, duration_s = span.start / rate_hz if start_s is None else start_s, len(span) / rate_hz
     samples_used, window = read_window(recording, span, known)
     if window is None:
         return Report(rate_hz, gamma, start_s, duration_s, samples_used, [])

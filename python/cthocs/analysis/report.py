@@ -21,7 +21,8 @@ class Signal:
             if it drifts.
         snr_db: Against the noise in `bandwidth_hz`.
         start_s, duration_s: From its first burst's start to its last one's end.
-        center_frequency_hz: What the radio was tuned to; add `carrier_hz` for the signal's own.
+        center_frequency_hz: What the radio was tuned to.
+        frequency_hz: The signal's own: that plus `carrier_hz`.
         power_db: While it is on, against a sample of magnitude 1.
         deviation_hz: From the carrier to the outermost tone of FSK.
         duty_cycle: The share of `duration_s` in which it was on.
@@ -36,6 +37,7 @@ class Signal:
     start_s: float
     duration_s: float
     center_frequency_hz: float | None = None
+    frequency_hz: float | None = field(init=False, default=None)
     bandwidth_hz: float | None = None
     power_db: float | None = None
     roll_off: float | None = None
@@ -43,6 +45,10 @@ class Signal:
     drift_hz_per_s: float | None = None
     duty_cycle: float = 1.0
     alternatives: list[Alternative] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.center_frequency_hz is not None and self.carrier_hz is not None:
+            object.__setattr__(self, "frequency_hz", self.center_frequency_hz + self.carrier_hz)
 
 
 @dataclass(frozen=True)

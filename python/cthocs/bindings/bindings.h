@@ -37,5 +37,6 @@ void bind_estimation(py::module& module);
 void bind_simulation(py::module& module);
 void bind_classification(py::module& module);
 void bind_blocks(py::module& module);
+void bind_deadline(py::module& module);
 
 } // namespace gr::cthocs::bindings

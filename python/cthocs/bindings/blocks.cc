@@ -6,6 +6,7 @@
 #include <gnuradio/cthocs/cumulant_sink.h>
 #include <gnuradio/cthocs/delay_lines.h>
 #include <gnuradio/cthocs/lag_product.h>
+#include <gnuradio/cthocs/mailbox.h>
 #include <gnuradio/cthocs/min_distance_classifier.h>
 #include <gnuradio/cthocs/nu_clock.h>
 #include <gnuradio/cthocs/sample_and_hold.h>
@@ -18,12 +19,15 @@ namespace gr::cthocs::bindings {
 
 namespace {
 
+template <typename Block, typename Base>
+using block_class = py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>>;
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
 // Argument names and documentation are on the Python subclasses, in cthocs.blocks.
 template <typename Block, typename Base>
 auto bind_block(py::module& module, const char* name)
 {
-    return py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>>(module, name)
-        .def(py::init(&Block::make));
+    return block_class<Block, Base>(module, name).def(py::init(&Block::make));
 }
 
 chunk make_chunk(const array<gr_complex>& channels,
@@ -38,19 +42,86 @@ chunk make_chunk(const array<gr_complex>& channels,
     return result;
 }
 
-// The handler gets an array, and answers with a pair.
-window_tagger::sptr make_tagger(
-    std::function<std::pair<pmt::pmt_t, decltype(window_notes::tags)>(uint64_t,
-                                                                      py::array)> handle,
-    int64_t window_length)
+//! Python gets its own copy of a window, which may outlive the call.
+struct owned_window {
+    int64_t start_sample;
+    int64_t length;
+    window_origin origin;
+    std::optional<double> gamma;
+    py::array indices;
+    py::list channels;
+    std::vector<std::string> connected_ports;
+};
+
+// The callable that a handler returns gives the messages and the tags.
+using notes_pair =
+    std::pair<decltype(window_notes::messages), decltype(window_notes::tags)>;
+using python_handler = std::function<std::function<notes_pair()>(owned_window)>;
+
+window_handler adapted(python_handler handle)
 {
-    const auto adapted = [handle](uint64_t start,
-                                  const std::vector<gr_complex>& samples) {
+    return [handle](const stream_window& window) -> window_publisher {
         const py::gil_scoped_acquire locked;
-        auto [message, tags] = handle(start, to_array(samples));
-        return window_notes{std::move(message), std::move(tags)};
+        py::list channels;
+        for (const auto& channel : window.channels)
+            channels.append(to_array(channel));
+        const auto publish =
+            handle({window.start_sample, window.length, window.origin, window.gamma,
+                    to_array(window.indices), channels, window.connected_ports});
+        return [publish] {
+            auto [messages, tags] = publish();
+            return window_notes{std::move(messages), std::move(tags)};
+        };
     };
-    return window_tagger::make(adapted, window_length);
+}
+
+//! A factory like \p make, whose first argument is a handler in Python.
+template <typename Block, typename... Rest>
+auto taking_python_handler(Block (*make)(window_handler, Rest...))
+{
+    return [make](python_handler handle, Rest... rest) {
+        return make(adapted(std::move(handle)), rest...);
+    };
+}
+
+void bind_windows(py::module& module)
+{
+    py::enum_<when_behind>(module, "WhenBehind")
+        .value("auto", when_behind::automatic)
+        .value("wait", when_behind::wait)
+        .value("skip", when_behind::skip);
+    py::class_<stream_settings>(module, "StreamSettings")
+        .def(py::init<std::optional<double>, bool, when_behind, int>());
+    py::class_<clock_settings>(module, "ClockSettings").def(py::init<double, uint64_t>());
+
+    py::class_<window_origin>(module, "WindowOrigin")
+        .def_readonly("sample_rate_hz", &window_origin::sample_rate_hz)
+        .def_readonly("center_frequency_hz", &window_origin::center_frequency_hz)
+        .def_readonly("capture_start_sample", &window_origin::capture_start_sample)
+        .def_readonly("start_s", &window_origin::start_s)
+        .def_readonly("rx_time_s", &window_origin::rx_time_s)
+        .def_readonly("unix_time_s", &window_origin::unix_time_s)
+        .def_readonly("is_live", &window_origin::is_live)
+        .def_readonly("skipped_windows", &window_origin::skipped_windows);
+    py::class_<owned_window>(module, "Window")
+        .def_readonly("start_sample", &owned_window::start_sample)
+        .def_readonly("length", &owned_window::length)
+        .def_readonly("origin", &owned_window::origin)
+        .def_readonly("gamma", &owned_window::gamma)
+        .def_readonly("indices", &owned_window::indices)
+        .def_readonly("channels", &owned_window::channels)
+        .def_readonly("connected_ports", &owned_window::connected_ports);
+
+    block_class<windowed_block, gr::block>(module, "windowed_block")
+        .def("skipped_windows", &windowed_block::skipped_windows,
+             "How many windows were dropped to keep up, or failed.")
+        .def_property_readonly("sample_rate_hz", &windowed_block::sample_rate_hz)
+        .def("_retune", &windowed_block::retune);
+    block_class<window_sink, windowed_block>(module, "window_sink")
+        .def(py::init(taking_python_handler(&window_sink::make)))
+        .def("_set_gamma", &window_sink::set_gamma);
+    block_class<window_tagger, windowed_block>(module, "window_tagger")
+        .def(py::init(taking_python_handler(&window_tagger::make)));
 }
 
 } // namespace
@@ -67,37 +138,28 @@ void bind_blocks(py::module& module)
         .def_readonly("modulation", &min_distance_verdict::modulation)
         .def_readonly("feature", &min_distance_verdict::feature);
 
-    py::class_<kept_window>(module, "KeptWindow")
-        .def_readonly("start_sample", &kept_window::start_sample)
-        .def_readonly("length", &kept_window::length)
-        .def_property_readonly("indices",
-                               [](const kept_window& w) { return to_array(w.indices); })
-        .def_property_readonly("channels", [](const kept_window& w) {
-            py::list channels;
-            for (const auto& channel : w.channels)
-                channels.append(to_array(channel));
-            return channels;
-        });
-
     py::class_<chunk>(module, "Chunk").def(py::init(&make_chunk));
 
-    py::class_<cumulant_block, gr::block, gr::basic_block,
-               std::shared_ptr<cumulant_block>>(module, "cumulant_block")
+    bind_windows(module);
+    block_class<cumulant_block, windowed_block>(module, "cumulant_block")
         .def("results", &cumulant_block::results)
-        .def("result_count", &cumulant_block::result_count);
+        .def("result_count", &cumulant_block::result_count)
+        .def("_set_detection", &cumulant_block::set_detection, without_gil());
 
     bind_block<delay_lines, gr::block>(module, "delay_lines");
-    bind_block<nu_clock, gr::sync_block>(module, "nu_clock");
+    bind_block<nu_clock, gr::sync_block>(module, "nu_clock")
+        .def("set_gamma", &nu_clock::set_gamma, py::arg("gamma"), without_gil());
     bind_block<sample_and_hold, gr::block>(module, "sample_and_hold");
     bind_block<lag_product, gr::sync_block>(module, "lag_product");
     bind_block<cumulant_sink, cumulant_block>(module, "cumulant_sink");
-    bind_block<cumulant_chain, cumulant_block>(module, "cumulant_chain");
-    bind_block<window_sink, gr::block>(module, "window_sink");
-    py::class_<window_tagger, gr::block, gr::basic_block, window_tagger::sptr>(
-        module, "window_tagger")
-        .def(py::init(&make_tagger));
+    bind_block<cumulant_chain, cumulant_block>(module, "cumulant_chain")
+        .def("_set_gamma", &cumulant_chain::set_gamma);
     bind_block<chunk_source, gr::sync_block>(module, "chunk_source");
-    bind_block<signal_source, gr::sync_block>(module, "signal_source");
+    bind_block<signal_source, gr::sync_block>(module, "signal_source")
+        .def("_set_model", &signal_source::set_model, without_gil());
+    bind_block<mailbox, gr::block>(module, "mailbox")
+        .def("fetch", &mailbox::fetch, py::arg("timeout_s") = 0.0, without_gil())
+        .def("is_closed", &mailbox::is_closed);
     bind_block<min_distance_classifier, gr::block>(module, "min_distance_classifier")
         .def("results", &min_distance_classifier::results);
 }

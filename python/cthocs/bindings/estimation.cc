@@ -126,6 +126,7 @@ void bind_results(py::module& module)
         .def_readonly("samples_invalid", &window_result::samples_invalid)
         .def_readonly("peaks_dropped", &window_result::peaks_dropped)
         .def_readonly("partial", &window_result::partial)
+        .def_readonly("origin", &window_result::origin)
         .def_readonly("orders", &window_result::orders);
 }
 

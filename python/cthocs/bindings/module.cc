@@ -14,4 +14,5 @@ PYBIND11_MODULE(_native, module)
     bind_simulation(module);
     bind_classification(module);
     bind_blocks(module);
+    bind_deadline(module);
 }

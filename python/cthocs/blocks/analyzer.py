@@ -1,68 +1,212 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The block that needs to know nothing but the sample rate."""
+"""The blocks that need to know nothing but the sample rate."""
 
+import time
 from collections import deque
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import pmt
-from gnuradio import gr
 
 from .. import _native
-from .._arguments import Samples, whole_number
+from .._arguments import whole_number
 from .._notices import warnings_to
+from ..analysis.evidence import Evidence, gather_evidence
 from ..analysis.options import AnalysisOptions
 from ..analysis.pipeline import analyze_window
 from ..analysis.report import Report
-from ..recordings.recording import array_recording
+from ..analysis.scene import Scene
+from ..recordings.recording import KeptArrays, Recording, array_recording
+from .streams import (
+    Adjustable,
+    Publisher,
+    RetuneSetters,
+    StreamOptions,
+    warning_log,
+    window_message,
+)
+
+_PORTS = ["report", "evidence"]
+_LIVE_PICTURE_INTERVAL_S = 0.25
 
 
-class analyzer(_native.window_tagger):
-    """Runs `analyze(**options)` on each window of one complex stream.
+@dataclass(frozen=True)
+class StreamReport(Report):
+    """The report on one window of a stream. `start_s` includes the gaps of known length.
 
-    The port `report` publishes a dictionary for each window, a last partial one included. The
-    output, if connected, is the input with a tag `cthocs_signal` where each signal starts.
+    Attributes:
+        rx_time_s: Of its first sample by the radio's clock, if the stream has `rx_time` tags.
+        unix_time_s: When that sample reached the block, by this computer's clock.
+        skipped_windows: How many the block has dropped so far, or failed on.
+    """
+
+    start_sample: int
+    center_frequency_hz: float | None
+    rx_time_s: float | None
+    unix_time_s: float
+    skipped_windows: int
+
+
+class _WindowAnalysis:
+    """Apart from the block, which would otherwise keep itself alive through its handler."""
+
+    def __init__(
+        self,
+        known: AnalysisOptions,
+        read: Callable[[Any], Recording],
+        history_length: int,
+        on_report: Callable[[StreamReport], None] | None,
+    ) -> None:
+        self.known = Adjustable(known)
+        self.history: deque[StreamReport] = deque(
+            maxlen=whole_number("history_length", history_length, 0)
+        )
+        self._read, self._on_report = read, on_report
+        self._warn = warning_log("cthocs.analyzer")
+        self._next_picture_s = 0.0
+
+    def __call__(self, window: Any) -> Publisher:
+        known, origin = self.known.now, window.origin
+        known.check_against(origin.sample_rate_hz)
+        scenes: list[Scene] = []
+        with warnings_to(self._warn):
+            plain = analyze_window(
+                self._read(window),
+                range(window.start_sample, window.start_sample + window.length),
+                origin.center_frequency_hz,
+                known,
+                lambda scene, _: scenes.append(scene),
+                origin.start_s,
+            )
+        report = StreamReport(
+            **vars(plain),
+            start_sample=window.start_sample,
+            center_frequency_hz=origin.center_frequency_hz,
+            rx_time_s=origin.rx_time_s,
+            unix_time_s=origin.unix_time_s,
+            skipped_windows=origin.skipped_windows,
+        )
+        messages = [("report", window_message(asdict(report)))]
+        if "evidence" in window.connected_ports:
+            evidence = self._evidence(scenes[0], known, origin.is_live) if scenes else None
+            pictures = pmt.to_pmt(evidence and asdict(evidence))
+            messages += [
+                ("evidence", pmt.dict_add(messages[0][1], pmt.intern("evidence"), pictures))
+            ]
+        tags = [
+            (_sample_at(signal.start_s, report), pmt.to_pmt(asdict(signal)))
+            for signal in report.signals
+        ]
+
+        def publish() -> Any:
+            self.history.append(report)
+            if self._on_report:
+                self._on_report(report)
+            return messages, tags
+
+        return publish
+
+    def _evidence(self, scene: Scene, known: AnalysisOptions, is_live: bool) -> Evidence | None:
+        """Of a live stream, only as often as an eye can follow."""
+        if is_live and time.monotonic() < self._next_picture_s:
+            return None
+        self._next_picture_s = time.monotonic() + _LIVE_PICTURE_INTERVAL_S
+        return gather_evidence(scene, known.hints, 1)
+
+
+def _sample_at(time_s: float, report: StreamReport) -> int:
+    return report.start_sample + round((time_s - report.start_s) * report.sample_rate_hz)
+
+
+class _Analyzer(RetuneSetters):
+    """Any thread may call a setter. It acts on the windows that are analysed from then on."""
+
+    sample_rate_hz: float
+    _analysis: _WindowAnalysis
+
+    def results(self) -> list[StreamReport]:
+        """The latest `history_length` reports, oldest first. Complete after `wait()`."""
+        return list(self._analysis.history.copy())
+
+    def set_symbol_rate_hz(self, symbol_rate_hz: float | None) -> None:
+        self._change(symbol_rate_hz=symbol_rate_hz)
+
+    def set_carrier_hz(self, carrier_hz: float | None) -> None:
+        self._change(carrier_hz=carrier_hz)
+
+    def set_band(self, center_hz: float | None, bandwidth_hz: float | None) -> None:
+        self._change(center_hz=center_hz, bandwidth_hz=bandwidth_hz)
+
+    def set_false_alarm_probability(self, false_alarm_probability: float) -> None:
+        self._change(false_alarm_probability=false_alarm_probability)
+
+    def _change(self, **changes: Any) -> None:
+        self._analysis.known.change(lambda new: new.check_against(self.sample_rate_hz), **changes)
+
+
+class analyzer(_Analyzer, _native.window_tagger):
+    """Runs `analyze` on each window of one complex stream.
+
+    The port `report` publishes a dictionary for each window, a last partial one included.
+    `evidence` publishes the same with what `qt_display` draws. The output, if connected, is the
+    input with a tag `cthocs_signal` where each signal starts.
 
     Args:
-        center_frequency_hz: What the radio is tuned to; it is only copied into the reports.
+        on_report: Gets each report in turn, in one of the block's threads.
+        **options: See `AnalysisOptions` and `StreamOptions`.
     """
 
     def __init__(
         self,
         sample_rate_hz: float,
         *,
-        center_frequency_hz: float | None = None,
         history_length: int = 256,
+        on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
     ) -> None:
-        known = AnalysisOptions(**options)
+        stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
         known.check_against(sample_rate_hz)
-        history: deque[Report] = deque(maxlen=whole_number("history_length", history_length, 0))
-        log, logged = gr.logger("cthocs.analyzer"), set()
+        analysis = _WindowAnalysis(known, _all_samples, history_length, on_report)
+        _native.window_tagger.__init__(
+            self, analysis, _PORTS, int(known.window_length), sample_rate_hz, stream.native()
+        )
+        self._analysis = analysis
 
-        def log_once(message: str) -> None:
-            if message not in logged:
-                logged.add(message)
-                log.warn(message)
-
-        # It must not refer to self, or the block would keep itself alive.
-        def answer(start_sample: int, samples: Samples) -> tuple[Any, list[tuple[int, Any]]]:
-            recording = array_recording(samples, sample_rate_hz, start_sample)
-            with warnings_to(log_once):
-                report = analyze_window(recording, recording.span(), center_frequency_hz, known)
-            history.append(report)
-            starts = (round(signal.start_s * sample_rate_hz) for signal in report.signals)
-            tags = [pmt.to_pmt(asdict(signal)) for signal in report.signals]
-            return _report_message(report, start_sample), list(zip(starts, tags, strict=True))
-
-        super().__init__(answer, int(known.window_length))
-        self._history = history
-
-    def results(self) -> list[Report]:
-        """The latest `history_length` reports, oldest first. Complete after `wait()`."""
-        return list(self._history)
+    def set_gamma(self, gamma: float) -> None:
+        self._change(gamma=gamma)
 
 
-def _report_message(report: Report, start_sample: int) -> Any:
-    message = pmt.to_pmt(asdict(report))
-    return pmt.dict_add(message, pmt.intern("start_sample"), pmt.from_uint64(start_sample))
+class kept_analyzer(_Analyzer, _native.window_sink):
+    """`analyzer` for samples that are already sampled. The inputs are those and their indices.
+
+    `sample_rate_hz` is the rate before any sample was dropped.
+    """
+
+    def __init__(
+        self,
+        sample_rate_hz: float,
+        *,
+        history_length: int = 256,
+        on_report: Callable[[StreamReport], None] | None = None,
+        **options: Any,
+    ) -> None:
+        if options.keys() & {"gamma", "seed", "front_end"}:
+            raise ValueError("kept samples take no gamma, seed or front_end")
+        stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
+        known.check_against(sample_rate_hz)
+        analysis = _WindowAnalysis(known, _kept_samples, history_length, on_report)
+        length = int(known.window_length)
+        _native.window_sink.__init__(
+            self, analysis, _PORTS, length, sample_rate_hz, stream.native(), None, [0.0], None
+        )
+        self._analysis = analysis
+
+
+def _all_samples(window: Any) -> Recording:
+    return array_recording(window.channels[0], window.origin.sample_rate_hz, window.start_sample)
+
+
+def _kept_samples(window: Any) -> Recording:
+    span = range(window.start_sample, window.start_sample + window.length)
+    return KeptArrays(window.indices, window.channels[0], span, window.origin.sample_rate_hz)

@@ -5,8 +5,6 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
-import pmt
-
 from .. import _native
 from .._arguments import checked_seed, whole_number
 from ..classification.classifier import Classifier
@@ -14,6 +12,7 @@ from ..classification.decision import Classes, Decision, check_amplitude, class_
 from ..classification.min_distance import c40_references
 from ..theory.constellations import PAPER_CLASSES
 from ..theory.pulses import Pulse
+from .streams import Adjustable, Publisher, RetuneSetters, StreamOptions, window_message
 
 
 @dataclass(frozen=True)
@@ -24,52 +23,104 @@ class Verdict(Decision):
     length: int
 
 
-class classifier(_native.window_sink):
-    """Runs `Classifier(**known)` on each window of one complex stream.
+@dataclass(frozen=True)
+class _Known:
+    """The arguments of `Classifier`, but for the sample rate, which each window brings."""
 
-    The port `verdict` publishes a dictionary for each window, a last partial one included.
+    symbol_rate_hz: float
+    carrier_hz: float
+    others: dict[str, Any]
+
+    def at(self, sample_rate_hz: float) -> Classifier:
+        return Classifier(
+            sample_rate_hz=sample_rate_hz,
+            symbol_rate_hz=self.symbol_rate_hz,
+            carrier_hz=self.carrier_hz,
+            **self.others,
+        )
+
+
+class classifier(RetuneSetters, _native.window_sink):
+    """Runs `Classifier` on each window of one complex stream.
+
+    The port `verdict` publishes a dictionary for each window, a last partial one included. For
+    `options`, see `Classifier` and `StreamOptions`. Any thread may call a setter.
     """
 
     def __init__(
         self,
         *,
+        sample_rate_hz: float | None = None,
+        symbol_rate_hz: float,
+        carrier_hz: float,
         gamma: float = 1.0,
         seed: int = 0,
         window_length: int = 131072,
         history_length: int = 256,
-        **known: Any,
+        **options: Any,
     ) -> None:
-        decider = Classifier(**known)
+        # Without a rate the frequencies are in cycles a sample, whatever the tags say.
+        options.setdefault("follow_tags", sample_rate_hz is not None)
+        rate_hz = 1.0 if sample_rate_hz is None else sample_rate_hz
+        stream = StreamOptions.taken_from(options)
+        known = Adjustable(_Known(symbol_rate_hz, carrier_hz, options))
+        known.now.at(rate_hz)
         history: deque[Verdict] = deque(maxlen=whole_number("history_length", history_length, 0))
 
         # It must not refer to self, or the block would keep itself alive.
-        def answer(window: Any) -> Any:
+        def classify(window: Any) -> Publisher:
+            decider = known.now.at(window.origin.sample_rate_hz)
             decision = decider.classify(window.channels[0], indices=window.indices)
             verdict = Verdict(
                 decision.modulation, decision.probabilities, window.start_sample, window.length
             )
-            history.append(verdict)
-            return _verdict_message(verdict)
 
-        length = whole_number("window_length", window_length)
-        super().__init__(answer, length, gamma, checked_seed(seed), [0.0], None)
-        self._history = history
+            def publish() -> Any:
+                history.append(verdict)
+                return [("verdict", _verdict_message(verdict, window.origin))], []
+
+            return publish
+
+        _native.window_sink.__init__(
+            self,
+            classify,
+            ["verdict"],
+            whole_number("window_length", window_length),
+            rate_hz,
+            stream.native(),
+            _native.ClockSettings(gamma, checked_seed(seed)),
+            [0.0],
+            None,
+        )
+        self._known, self._history = known, history
 
     def results(self) -> list[Verdict]:
         """The latest `history_length` verdicts, oldest first. Complete after `wait()`."""
-        return list(self._history)
+        return list(self._history.copy())
+
+    def set_gamma(self, gamma: float) -> None:
+        """From the start of the next window."""
+        self._set_gamma(gamma)
+
+    def set_symbol_rate_hz(self, symbol_rate_hz: float) -> None:
+        self._known.change(lambda new: new.at(self.sample_rate_hz), symbol_rate_hz=symbol_rate_hz)
+
+    def set_carrier_hz(self, carrier_hz: float) -> None:
+        self._known.change(lambda new: new.at(self.sample_rate_hz), carrier_hz=carrier_hz)
 
 
-def _verdict_message(verdict: Verdict) -> Any:
-    message = pmt.to_pmt(
+def _verdict_message(verdict: Verdict, origin: Any) -> Any:
+    return window_message(
         {
+            "skipped_windows": origin.skipped_windows,
+            "center_frequency_hz": origin.center_frequency_hz,
             "probabilities": verdict.probabilities,
             "length": verdict.length,
             "confidence": verdict.confidence,
             "modulation": verdict.modulation,
+            "start_sample": verdict.start_sample,
         }
     )
-    return pmt.dict_add(message, pmt.intern("start_sample"), pmt.from_uint64(verdict.start_sample))
 
 
 class min_distance_classifier(_native.min_distance_classifier):

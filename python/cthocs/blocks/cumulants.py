@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that estimate cyclic moments and cumulants."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import _native
@@ -9,39 +9,68 @@ from .._arguments import checked_seed, whole_number
 from ..estimation.options import EstimatorOptions
 from ..estimation.results import WindowResult, window_from_native
 from ..orders import Order
+from .streams import Adjustable, RetuneSetters, StreamOptions
 
 
-def _settings(orders: Sequence[Order], options: dict[str, Any]) -> Any:
+def _split(options: dict[str, Any]) -> tuple[StreamOptions, EstimatorOptions]:
+    # Without a rate the frequencies are in cycles a sample, whatever the tags say.
+    options.setdefault("follow_tags", "sample_rate_hz" in options)
     # A block computes spectra only while its port is connected, so they can be on by default.
-    return EstimatorOptions(**{"spectrum_bins": 1024, **options}).native(orders)
+    options.setdefault("spectrum_bins", 1024)
+    return StreamOptions.taken_from(options), EstimatorOptions(**options)
 
 
-def _results(block: Any) -> list[WindowResult]:
-    windows = _native.cumulant_block.results(block)
-    return [window_from_native(window, block.sample_rate_hz) for window in windows]
+class _CumulantBlock(RetuneSetters):
+    """Any thread may call a setter. It acts on the windows that are analysed from then on."""
+
+    _options: Adjustable[EstimatorOptions]
+    _set_detection: Callable[[Any, Any], None]
+
+    def results(self) -> list[WindowResult]:
+        """The latest `history_length` windows, oldest first. Complete after `wait()`."""
+        return [window_from_native(window) for window in _native.cumulant_block.results(self)]
+
+    def set_false_alarm_probability(self, false_alarm_probability: float | None) -> None:
+        self._change(false_alarm_probability=false_alarm_probability)
+
+    def set_symbol_rate_hz(self, symbol_rate_hz: float) -> None:
+        self._change(symbol_rate_hz=symbol_rate_hz)
+
+    def set_carrier_hz(self, carrier_hz: float) -> None:
+        self._change(carrier_hz=carrier_hz)
+
+    def set_known_frequencies(self, symbol_rate_hz: float | None, carrier_hz: float | None) -> None:
+        """Both at once, which can also end a search. Two None begin one."""
+        self._change(symbol_rate_hz=symbol_rate_hz, carrier_hz=carrier_hz)
+
+    def _change(self, **changes: Any) -> None:
+        self._options.change(
+            lambda new: self._set_detection(new.native_cfar(), new.native_frequencies()), **changes
+        )
 
 
-class cumulant_sink(_native.cumulant_sink):
+class cumulant_sink(_CumulantBlock, _native.cumulant_sink):
     """Cyclic moments and cumulants from the outputs of `sample_and_hold`.
 
     The inputs are a channel for each distinct lag of `orders`, lags rising, and then the
     indices. The message ports are `cumulants` and `spectrum`. For `options`, see
-    `EstimatorOptions`.
+    `EstimatorOptions` and `StreamOptions`.
     """
 
     def __init__(
         self, orders: Sequence[Order], *, history_length: int = 256, **options: Any
     ) -> None:
-        settings = _settings(orders, options)
-        super().__init__(settings, whole_number("history_length", history_length))
-        self.sample_rate_hz = settings.sample_rate_hz
+        stream, estimating = _split(options)
+        _native.cumulant_sink.__init__(
+            self,
+            estimating.native(orders),
+            whole_number("history_length", history_length),
+            stream.native(),
+        )
+        self._options = Adjustable(estimating)
 
-    def results(self) -> list[WindowResult]:
-        """The latest `history_length` windows, oldest first. Complete after `wait()`."""
-        return _results(self)
 
-
-class cumulant_chain(_native.cumulant_chain):
+class cumulant_chain(_CumulantBlock, _native.cumulant_chain):
     """Delay lines, clock, sample-and-hold and `cumulant_sink` in one block, on one input."""
 
     def __init__(
@@ -53,12 +82,17 @@ class cumulant_chain(_native.cumulant_chain):
         history_length: int = 256,
         **options: Any,
     ) -> None:
-        settings = _settings(orders, options)
-        super().__init__(
-            settings, gamma, checked_seed(seed), whole_number("history_length", history_length)
+        stream, estimating = _split(options)
+        _native.cumulant_chain.__init__(
+            self,
+            estimating.native(orders),
+            gamma,
+            checked_seed(seed),
+            whole_number("history_length", history_length),
+            stream.native(),
         )
-        self.sample_rate_hz = settings.sample_rate_hz
+        self._options = Adjustable(estimating)
 
-    def results(self) -> list[WindowResult]:
-        """The latest `history_length` windows, oldest first. Complete after `wait()`."""
-        return _results(self)
+    def set_gamma(self, gamma: float) -> None:
+        """From the start of the next window."""
+        self._set_gamma(gamma)

@@ -12,15 +12,14 @@ from typing import Any
 
 from .._parallel import WorkerDied, map_in_order
 from ..analysis.batch import Event, Failure, FileTask, FileWarning
-from ..analysis.blind.catalogue import LABELS
 from ..analysis.options import AnalysisOptions
 from ..analysis.report import Report, Signal
 from ..analysis.scene import Scene
-from ..classification.classifier import METHODS
-from ..classification.decision import UNKNOWN, Classes
+from ..classification.decision import UNKNOWN
 from ..recordings.folders import recordings_in
 from ..recordings.reader import STANDARD_INPUT
 from . import arguments
+from .analysis_arguments import add_analysis_options, analysis_options
 from .output import CsvPrinter, print_json, print_table, report_failure, warn_about, warnings_about
 from .progress import progress_bar
 
@@ -42,57 +41,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     arguments.add_parallel_options(parser, "1")
     parser.add_argument("--per-window", action="store_true", help="report each window apart")
-    parser.add_argument(
-        "--window",
-        type=arguments.count,
-        default=AnalysisOptions.window_length,
-        metavar="L",
-        help="the most samples in one window (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--method",
-        choices=METHODS,
-        default=METHODS[0],
-        help="the classifier (default: %(default)s)",
-    )
     arguments.add_input_options(parser, front_end="auto")
-    arguments.add_clock_options(parser)
-
-    add = parser.add_argument_group("what you know; the rest is estimated").add_argument
-    add("--center", type=arguments.number, metavar="HZ", help="of the one band to analyse")
-    add("--bandwidth", type=arguments.positive, metavar="HZ", help="of that band")
-    add("--symbol-rate", type=arguments.positive, metavar="HZ")
-    add("--carrier", type=arguments.number, metavar="HZ")
-    add("--pulse", metavar="P", help="such as rc:0.3, rrc:0.35 or rect")
-    add("--amplitude", type=arguments.positive, metavar="A")
-    add("--classes", metavar="A,B,...", help=f"among {', '.join(LABELS)} (default: all)")
-    add(
-        "--constellation",
-        type=arguments.named_points,
-        action="append",
-        default=[],
-        metavar="NAME=P,...",
-        help="one more class, such as 4pam=-3,-1,1,3 or tee=1,-1,1j; repeatable",
-    )
+    add_analysis_options(parser)
 
 
 def run(options: Namespace) -> int:
-    if (options.center is None) != (options.bandwidth is None):
-        raise ValueError("give both --center and --bandwidth, or neither")
-    known = AnalysisOptions(
-        gamma=options.gamma,
-        seed=options.seed,
-        front_end=options.front_end,
-        center_hz=options.center,
-        bandwidth_hz=options.bandwidth,
-        symbol_rate_hz=options.symbol_rate,
-        carrier_hz=options.carrier,
-        pulse=options.pulse,
-        amplitude=options.amplitude,
-        classes=_classes(options),
-        method=options.method,
-        window_length=options.window,
-    )
+    known = analysis_options(options)
     reading = arguments.read_options(options)
     task = FileTask(
         "", reading, options.start, options.duration, known, options.per_window, options.annotate
@@ -111,13 +65,6 @@ def run(options: Namespace) -> int:
     if options.plot and printer.status == 0:
         best.plot(options.plot, files[0], known)
     return printer.status
-
-
-def _classes(options: Namespace) -> Classes | None:
-    if not options.constellation:
-        return options.classes
-    labels = LABELS if options.classes is None else options.classes.split(",")
-    return {label.strip(): label.strip() for label in labels} | dict(options.constellation)
 
 
 class _BestWindow:
@@ -140,7 +87,7 @@ class _BestWindow:
         if self._kept is None:
             warn_about(file, "there is nothing to draw: its samples are constant, or too few")
         else:
-            plot_evidence(path, os.path.basename(file), *self._kept, known.hints.catalogue)
+            plot_evidence(path, os.path.basename(file), *self._kept, known.hints)
 
 
 class _Printer:

@@ -4,7 +4,7 @@
 import math
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
@@ -96,10 +96,14 @@ def add_input_options(parser: ArgumentParser, front_end: str) -> None:
     add("--swap-iq", action="store_true", help="exchange I and Q")
     add("--start", type=not_negative, default=0.0, metavar="S", help="skip this many seconds")
     add("--duration", type=positive, metavar="S", help="read this many seconds")
+    add_front_end_option(add, front_end)
+
+
+def add_front_end_option(add: Callable[..., object], default: str) -> None:
     add(
         "--front-end",
         choices=FRONT_ENDS,
-        default=front_end,
+        default=default,
         help="off lets nothing see a dropped sample (default: %(default)s)",
     )
 

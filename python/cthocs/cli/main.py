@@ -11,11 +11,11 @@ from contextlib import contextmanager
 from .. import __version__
 from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
-from . import analyze, compress, cumulants, demo, reproduce, simulate
+from . import analyze, compress, cumulants, demo, live, reproduce, simulate
 from .arguments import join_negative_values
 from .output import INPUT_FAILED, tell
 
-_COMMANDS = (demo, analyze, cumulants, compress, simulate, reproduce)
+_COMMANDS = (demo, analyze, live, cumulants, compress, simulate, reproduce)
 _INTERRUPTED = 130
 
 

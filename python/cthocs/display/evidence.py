@@ -8,45 +8,42 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from ..analysis.blind.catalogue import Catalogue
-from ..analysis.blind.finding import Finding
-from ..analysis.blind.lines import LineSpectrum
-from ..analysis.evidence import ORDERS, lag_spectra, measured_cumulants
-from ..analysis.front_end.channel import wrapped
+from ..analysis.blind.finding import Hints
+from ..analysis.evidence import (
+    ORDERS,
+    CumulantPicture,
+    Evidence,
+    LagPicture,
+    SignalEvidence,
+    gather_evidence,
+)
 from ..analysis.report import Report, Signal
 from ..analysis.scene import Scene
-from ..analysis.source import Source
-from ..theory.constellations import symbol_cumulant
 from .figures import plain, save
 
 _DETAILED_SIGNALS = 2
-_DRAWN_POINTS = 1200
-_DRAWN_SYMBOLS = 4000
-_LABELLED_LINES = 3
 _HERTZ = EngFormatter("Hz")
 
 
-def plot_evidence(
-    path: Path, title: str, scene: Scene, report: Report, catalogue: Catalogue
-) -> None:
+def plot_evidence(path: Path, title: str, scene: Scene, report: Report, hints: Hints) -> None:
     """One window: its spectrum, and the lines and symbols of its strongest signals."""
-    shown = list(zip(scene.sources, report.signals, strict=True))[:_DETAILED_SIGNALS]
-    heights = [3.0] + [2.8 * _row_count(source.finding) for source, _ in shown]
+    evidence = gather_evidence(scene, hints, _DETAILED_SIGNALS)
+    heights = [3.0] + [2.8 * _row_count(details) for details in evidence.signals]
     figure = Figure(figsize=(13, sum(heights)), constrained_layout=True)
     top, *parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     stop_s = report.start_s + report.duration_s
     top.suptitle(plain(f"{title}, from {report.start_s:.4g} s to {stop_s:.4g} s"))
-    _draw_bands(top.subplots(), scene, report)
-    for number, (part, (source, signal)) in enumerate(zip(parts, shown, strict=True), 1):
-        part.suptitle(plain(f"{number}: {_summary(signal)}"))
-        _draw_source(part, source, catalogue)
+    _draw_bands(top.subplots(), evidence, report)
+    for rank, (part, details) in enumerate(zip(parts, evidence.signals, strict=True)):
+        part.suptitle(plain(f"{rank + 1}: {_summary(report.signals[rank])}"))
+        _draw_details(part, details)
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     save(figure, path)
 
 
-def _row_count(finding: Finding) -> int:
-    return 1 if finding.symbols is None and finding.levels is None else 2
+def _row_count(details: SignalEvidence) -> int:
+    return 1 if details.symbols is None and details.levels is None else 2
 
 
 def _summary(signal: Signal) -> str:
@@ -60,14 +57,9 @@ def _summary(signal: Signal) -> str:
     return ", ".join([signal.modulation, *(k.format(v) for k, v in facts.items() if v is not None)])
 
 
-def _draw_bands(axes: Axes, scene: Scene, report: Report) -> None:
-    spectrum = scene.survey.spectrum
-    frequencies_hz = spectrum.frequencies_hz
-    if not scene.window.is_real:
-        frequencies_hz = wrapped(frequencies_hz, report.sample_rate_hz)
-    order = np.argsort(frequencies_hz)
-    level_db = 10 * np.log10(spectrum.density[order] * scene.window.scale**2)
-    axes.plot(frequencies_hz[order], level_db, linewidth=0.8)
+def _draw_bands(axes: Axes, evidence: Evidence, report: Report) -> None:
+    level_db = evidence.level_db
+    axes.plot(evidence.frequency_hz, level_db, linewidth=0.8)
     for number, signal in enumerate(report.signals, 1):
         centre_hz, half_hz = signal.carrier_hz or 0.0, (signal.bandwidth_hz or 0.0) / 2
         axes.axvspan(centre_hz - half_hz, centre_hz + half_hz, color=f"C{number}", alpha=0.2)
@@ -77,9 +69,9 @@ def _draw_bands(axes: Axes, scene: Scene, report: Report) -> None:
             xycoords=("data", "axes fraction"),
             horizontalalignment="center",
         )
-    span_db = max(np.ptp(level_db), 6)
+    span_db = max(float(np.ptp(level_db)), 6)
     axes.set(
-        xlim=frequencies_hz[order][[0, -1]],
+        xlim=evidence.frequency_hz[[0, -1]],
         ylim=(level_db.min() - 0.05 * span_db, level_db.min() + 1.35 * span_db),
         ylabel="dB/Hz",
         xlabel="frequency" if report.signals else "frequency; no signal was found",
@@ -87,77 +79,56 @@ def _draw_bands(axes: Axes, scene: Scene, report: Report) -> None:
     axes.xaxis.set_major_formatter(_HERTZ)
 
 
-def _draw_source(figure: SubFigure, source: Source, catalogue: Catalogue) -> None:
-    finding = source.finding
-    grid = figure.add_gridspec(_row_count(finding), 3)
-    for column, spectrum in enumerate(lag_spectra(source)):
-        _draw_lines(axes := figure.add_subplot(grid[0, column]), spectrum)
+def _draw_details(figure: SubFigure, details: SignalEvidence) -> None:
+    grid = figure.add_gridspec(_row_count(details), 3)
+    for column, picture in enumerate(details.lag_spectra):
+        _draw_lines(axes := figure.add_subplot(grid[0, column]), picture)
         if column == 0:
             axes.legend(loc="lower right", fontsize="x-small")
-    if finding.symbols is not None:
-        _draw_cumulants(figure.add_subplot(grid[1, :2]), finding, catalogue)
-        axes, symbols = figure.add_subplot(grid[1, 2]), finding.symbols[:_DRAWN_SYMBOLS]
-        axes.plot(symbols.real, symbols.imag, ".", markersize=2, alpha=0.5)
+    if details.symbols is not None and details.cumulants:
+        _draw_cumulants(figure.add_subplot(grid[1, :2]), details.cumulants)
+        axes = figure.add_subplot(grid[1, 2])
+        axes.plot(details.symbols.real, details.symbols.imag, ".", markersize=2, alpha=0.5)
         axes.set(xlim=(-2, 2), ylim=(-2, 2), aspect="equal")
         axes.set_title("symbols", loc="left")
-    elif finding.levels is not None:
+    elif details.levels is not None:
         axes = figure.add_subplot(grid[1, :])
-        axes.plot(finding.levels[:_DRAWN_SYMBOLS], ".", markersize=3, alpha=0.6)
-        quantity = "frequency from the carrier (Hz)" if finding.deviation_hz else "amplitude"
-        axes.set_title(f"each symbol's {quantity}", loc="left")
+        axes.plot(details.levels, ".", markersize=3, alpha=0.6)
+        axes.set_title(f"each symbol's {details.level_name}", loc="left")
         axes.set_xlabel("symbol")
 
 
-def _draw_lines(axes: Axes, spectrum: LineSpectrum) -> None:
-    # Each point is the strongest of its cells, so that no line is lost between two.
-    firsts = np.arange(0, len(spectrum.powers), max(1, len(spectrum.powers) // _DRAWN_POINTS))
-    levels_db = 10 * np.log10(np.maximum.reduceat(spectrum.powers, firsts) + 1e-30)
-    threshold_db = 10 * np.log10(spectrum.threshold_powers[firsts])
-    axes.plot(spectrum.cycle_hz[firsts], levels_db, linewidth=0.6, label="spectrum")
-    axes.plot(spectrum.cycle_hz[firsts], threshold_db, linewidth=0.9, label="CFAR threshold")
-    for row, (cycle_hz, name) in enumerate(list(spectrum.marks.items())[:_LABELLED_LINES]):
-        cell = int(np.argmin(np.abs(spectrum.cycle_hz - cycle_hz)))
-        peak_db = 10 * np.log10(spectrum.powers[max(0, cell - 1) : cell + 2].max())
-        axes.plot(cycle_hz, peak_db, "o", color="C3", markersize=4)
+def _draw_lines(axes: Axes, picture: LagPicture) -> None:
+    axes.plot(picture.cycle_hz, picture.level_db, linewidth=0.6, label="spectrum")
+    axes.plot(picture.cycle_hz, picture.threshold_db, linewidth=0.9, label="CFAR threshold")
+    for row, mark in enumerate(picture.marks):
+        axes.plot(mark.cycle_hz, mark.level_db, "o", color="C3", markersize=4)
         axes.annotate(
-            name,
-            (cycle_hz, peak_db),
-            xytext=(cycle_hz, 0.93 - 0.08 * row),
+            mark.name,
+            (mark.cycle_hz, mark.level_db),
+            xytext=(mark.cycle_hz, 0.93 - 0.08 * row),
             textcoords=("data", "axes fraction"),
             horizontalalignment="center",
             fontsize="small",
             arrowprops={"arrowstyle": "-", "color": "C3", "linewidth": 0.4},
         )
-    low_db = max(np.quantile(levels_db, 0.05) - 8, threshold_db.max() - 35)
-    high_db = max(levels_db.max(), threshold_db.max())
-    axes.set(ylim=(low_db, high_db + 0.4 * (high_db - low_db)), ylabel="dB")
-    axes.set_title(spectrum.name, loc="left")
+    axes.set(ylim=picture.view_db, ylabel="dB")
+    axes.set_title(picture.name, loc="left")
     axes.margins(x=0)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.xaxis.set_major_formatter(_HERTZ)
 
 
-def _draw_cumulants(axes: Axes, finding: Finding, catalogue: Catalogue) -> None:
-    """Each to the power 2 / n, which puts all orders on the scale of a power."""
-    exponents, places = np.array([2 / n for n, _ in ORDERS]), np.arange(len(ORDERS))
-    chosen = {"pi4dqpsk": "qpsk", "oqpsk": "bpsk", "msk": "bpsk"}.get(
-        finding.decision.modulation, finding.decision.modulation
-    )
-    classes = catalogue.constellations
-    for rank, (name, points) in enumerate(classes.items()):
-        sizes = np.array([abs(symbol_cumulant(points, n, q)) for n, q in ORDERS]) ** exponents
-        shift = 0.6 * (rank + 0.5) / len(classes) - 0.3
-        style = (
-            {"marker": "D", "markersize": 8} if name == chosen else {"marker": "o", "markersize": 4}
-        )
-        axes.plot(places + shift, sizes, linestyle="", label=plain(name), **style)
-    sizes, errors = measured_cumulants(finding)
-    low, middle, high = (np.maximum(sizes + k * errors, 0) ** exponents for k in (-2, 0, 2))
-    bars = {"xerr": 0.35, "yerr": (middle - low, high - middle), "linewidth": 1}
-    axes.errorbar(places, middle, fmt="none", color="black", label="measured ±2σ", **bars)
+def _draw_cumulants(axes: Axes, picture: CumulantPicture) -> None:
+    places, measured = np.arange(len(ORDERS)), picture.measured
+    for rank, (name, sizes) in enumerate(picture.classes):
+        shift = 0.6 * (rank + 0.5) / len(picture.classes) - 0.3
+        marker, size = ("D", 8) if name == picture.chosen_class else ("o", 4)
+        axes.plot(places + shift, sizes, marker, markersize=size, label=plain(name))
+    bars = {"xerr": 0.35, "yerr": (measured - picture.low, picture.high - measured), "linewidth": 1}
+    axes.errorbar(places, measured, fmt="none", color="black", label="measured ±2σ", **bars)
     axes.set_xticks(places, [f"C{n}{q}" for n, q in ORDERS])
     axes.set_ylabel("|C| to the power 2/n")
-    subject = "the in-phase bits" if finding.is_staggered else "the symbols"
-    axes.set_title(f"cumulants of {subject}, and of each class", loc="left")
+    axes.set_title(f"cumulants of {picture.subject}, and of each class", loc="left")
     axes.legend(loc="upper left", ncol=4, fontsize="x-small")
     axes.set_ylim(-0.2, 5)

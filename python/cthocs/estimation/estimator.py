@@ -34,9 +34,8 @@ class Estimator:
         start_sample: int = 0,
         **options: Any,
     ) -> None:
-        self._options = EstimatorOptions(**options)
         self._chain = _native.Chain(
-            self._options.native(orders),
+            EstimatorOptions(**options).native(orders),
             gamma,
             checked_seed(seed),
             sample_count("start_sample", start_sample),
@@ -44,30 +43,31 @@ class Estimator:
 
     def push(self, samples: ArrayLike) -> list[WindowResult]:
         """Takes the next samples, and returns the windows that they complete."""
-        return _converted(self._chain.push(sample_array(samples)), self._options)
+        return _converted(self._chain.push(sample_array(samples)))
 
     def finish(self) -> list[WindowResult]:
         """Returns the remaining windows, a last partial one included."""
-        return _converted(self._chain.finish(), self._options)
+        return _converted(self._chain.finish())
 
 
 class KeptEstimator:
     """The same for samples that a sampler has already kept."""
 
     def __init__(self, orders: Sequence[Order], *, start_sample: int, **options: Any) -> None:
-        self._options = EstimatorOptions(**options)
-        self._native = _native.KeptEstimator(self._options.native(orders), start_sample)
+        self._native = _native.KeptEstimator(
+            EstimatorOptions(**options).native(orders), start_sample
+        )
 
     def push(self, indices: Indices, values: Samples, stop_sample: int) -> list[WindowResult]:
         """Takes all further samples before `stop_sample`, with a row for each distinct lag."""
-        return _converted(self._native.push(indices, values, stop_sample), self._options)
+        return _converted(self._native.push(indices, values, stop_sample))
 
     def finish(self) -> list[WindowResult]:
-        return _converted(self._native.finish(), self._options)
+        return _converted(self._native.finish())
 
 
-def _converted(windows: list[Any], options: EstimatorOptions) -> list[WindowResult]:
-    return [window_from_native(window, options.sample_rate_hz) for window in windows]
+def _converted(windows: list[Any]) -> list[WindowResult]:
+    return [window_from_native(window) for window in windows]
 
 
 def estimate(

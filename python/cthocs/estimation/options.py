@@ -50,27 +50,33 @@ class EstimatorOptions:
     spectrum_bins: int = 0
 
     def native(self, orders: Iterable[Order]) -> Any:
-        if (self.symbol_rate_hz is None) != (self.carrier_hz is None):
-            raise ValueError("give both symbol_rate_hz and carrier_hz, or neither for a search")
         settings = _native.EstimatorSettings()
         settings.orders = native_orders(orders)
         settings.sample_rate_hz = self.sample_rate_hz
-        if self.symbol_rate_hz is not None:
-            settings.known = _native.KnownFrequencies(
-                self.symbol_rate_hz, self.carrier_hz, whole_number("harmonics", self.harmonics)
-            )
+        settings.known = self.native_frequencies()
         settings.window_length = whole_number(
             "window_length", self.window_length, 1, MAX_WINDOW_LENGTH
         )
         settings.overlap = self.overlap
         settings.taper = member("taper", _native.Taper, self.taper)
-        settings.cfar = _native.CfarSettings(
+        settings.cfar = self.native_cfar()
+        settings.max_peaks = whole_number("max_peaks", self.max_peaks)
+        settings.odd_blocks = bool(self.odd_blocks)
+        settings.spectrum_bins = whole_number("spectrum_bins", self.spectrum_bins)
+        return settings
+
+    def native_frequencies(self) -> Any:
+        if (self.symbol_rate_hz is None) != (self.carrier_hz is None):
+            raise ValueError("give both symbol_rate_hz and carrier_hz, or neither for a search")
+        if self.symbol_rate_hz is None:
+            return None
+        harmonics = whole_number("harmonics", self.harmonics)
+        return _native.KnownFrequencies(self.symbol_rate_hz, self.carrier_hz, harmonics)
+
+    def native_cfar(self) -> Any:
+        return _native.CfarSettings(
             member("cfar", _native.CfarKind, self.cfar),
             self.false_alarm_probability,
             whole_number("reference_cells", self.reference_cells),
             whole_number("guard_cells", self.guard_cells),
         )
-        settings.max_peaks = whole_number("max_peaks", self.max_peaks)
-        settings.odd_blocks = bool(self.odd_blocks)
-        settings.spectrum_bins = whole_number("spectrum_bins", self.spectrum_bins)
-        return settings

@@ -90,8 +90,9 @@ class WindowResult:
     Attributes:
         samples_invalid: Kept samples that were left out for being NaN or infinite.
         peaks_dropped: Lines that a search detected beyond `max_peaks`.
-        partial: The stream ended inside this window.
+        partial: The stream or its capture ended inside this window.
         orders: One result for each requested order.
+        center_frequency_hz, rx_time_s: Known only to a block, from its tags.
     """
 
     start_sample: int
@@ -101,6 +102,9 @@ class WindowResult:
     peaks_dropped: int
     partial: bool
     orders: tuple[OrderResult, ...]
+    sample_rate_hz: float
+    center_frequency_hz: float | None
+    rx_time_s: float | None
 
     def order(self, n: int, q: int, lags: Lags = None) -> OrderResult:
         """The result for (n, q): the first one, or the one at `lags`."""
@@ -111,7 +115,8 @@ class WindowResult:
         raise KeyError(f"order {(n, q) if lags is None else (n, q, lags)} was not estimated")
 
 
-def window_from_native(window: Any, sample_rate_hz: float) -> WindowResult:
+def window_from_native(window: Any) -> WindowResult:
+    sample_rate_hz = window.origin.sample_rate_hz
     resolution_hz = 0.5 * sample_rate_hz / window.length
     return WindowResult(
         window.start_sample,
@@ -121,6 +126,9 @@ def window_from_native(window: Any, sample_rate_hz: float) -> WindowResult:
         window.peaks_dropped,
         window.partial,
         tuple(_order_from_native(order, sample_rate_hz, resolution_hz) for order in window.orders),
+        sample_rate_hz,
+        window.origin.center_frequency_hz,
+        window.origin.rx_time_s,
     )
 
 

@@ -193,6 +193,21 @@ class KeptRecording(Recording, ABC):
         return [self.lags.index(lag) for lag in lags]
 
 
+class KeptArrays(KeptRecording):
+    """One undelayed channel in memory. All of `indices` lie in `span`."""
+
+    def __init__(
+        self, indices: Indices, values: Samples, span: range, sample_rate_hz: float
+    ) -> None:
+        super().__init__(sample_rate_hz, SampleType.of(np.float32, False), [Capture(span)])
+        self.gamma, self.seed, self.lags = len(indices) / len(span), None, [0.0]
+        self._indices, self._values = indices, values
+
+    def _read_kept(self, span: range, lags: list[float]) -> tuple[Indices, Samples]:
+        part = slice(*np.searchsorted(self._indices, [span.start, span.stop]))
+        return self._indices[part], self._values[None, part][self._channels_of(lags)]
+
+
 def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -> Recording:
     if isinstance(samples, Recording):
         if sample_rate_hz not in (None, samples.sample_rate_hz):

@@ -83,3 +83,9 @@ def raw_format(name: str) -> SampleType:
     if name not in RAW_FORMATS:
         raise ValueError(f"format must be one of {', '.join(RAW_FORMATS)}, not {name!r}")
     return RAW_FORMATS[name]
+
+
+def complex_format(name: str) -> SampleType:
+    if (sample_type := raw_format(name)).is_real:
+        raise ValueError(f"sample_format must be a complex one, not {name!r}")
+    return sample_type

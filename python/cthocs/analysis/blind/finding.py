@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...classification.decision import UNKNOWN, Decision
 from ...theory.pulses import Pulse
 from .catalogue import Catalogue
-from .lines import LineSpectrum
+from .lines import FALSE_ALARM_PROBABILITY, LineSpectrum
 
 _HINT_TOLERANCE = 0.02
 
@@ -18,6 +18,7 @@ class Hints:
     catalogue: Catalogue
     symbol_rate_hz: float | None = None
     pulse: Pulse | None = None
+    false_alarm_probability: float = FALSE_ALARM_PROBABILITY
 
     def allow(self, symbol_rate_hz: float) -> bool:
         hint_hz = self.symbol_rate_hz

@@ -50,7 +50,9 @@ def step_clocks(
         span_hz = span_hz[0], min(span_hz[1], 1.3 * emission.passband.width_hz)
         if span_hz[1] < 1.2 * span_hz[0]:
             continue
-        spectrum = LineSpectrum(name, steps, emission.edges, emission.rate_hz, span_hz)
+        spectrum = LineSpectrum(
+            name, steps, emission.edges, emission.rate_hz, span_hz, hints.false_alarm_probability
+        )
         lines = sorted(spectrum.lines(), key=lambda line: -line.size)
         lines = [
             line for line in lines if hints.allow(line.cycle_hz) or hints.allow(line.cycle_hz / 2)

@@ -89,9 +89,10 @@ def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Li
 
     def searched(name: str, values: NDArray, gains: Floats | None = None) -> _RateProduct:
         span_hz = low * unit_hz, high * unit_hz
-        return _RateProduct(
-            values, LineSpectrum(name, values, emission.edges, emission.rate_hz, span_hz), gains
+        spectrum = LineSpectrum(
+            name, values, emission.edges, emission.rate_hz, span_hz, hints.false_alarm_probability
         )
+        return _RateProduct(values, spectrum, gains)
 
     def merit(candidate: tuple[_RateProduct, Line]) -> float:
         line = candidate[1]
@@ -102,7 +103,7 @@ def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Li
     envelope = np.abs(emission.filtered(emission.spectrum.frequencies_hz, gains)) ** 2
     products = [searched("|x|²", envelope, gains)]
     if not products[0].spectrum.lines():
-        products += [searched(*named) for named in _powers_along_their_line(emission)]
+        products += [searched(*named) for named in _powers_along_their_line(emission, hints)]
     # Rectangular pulses are also pulses at any multiple of their rate.
     highest_hz = _MAX_RATE_CORES * emission.span_hz(0.6, with_lines=False)
     found = [
@@ -118,14 +119,19 @@ def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Li
     return [*found[:1], *(sure or found[1:2])][:_MAX_CANDIDATES]
 
 
-def _powers_along_their_line(emission: Emission) -> Iterator[tuple[str, NDArray]]:
+def _powers_along_their_line(emission: Emission, hints: Hints) -> Iterator[tuple[str, NDArray]]:
     """A small roll-off leaves |x|² a faint line, but x² or x⁴ still swells at each symbol."""
     samples, bursts = emission.low_passed(0.56 * emission.width_hz), Pieces(emission.edges)
     limited = samples / (1 + np.abs(samples) ** 2 / np.mean(np.abs(samples) ** 2) / 2) ** 0.5
     for name, power in (("x²", 2), ("x⁴", 4)):
         product, reach_hz = limited**power, 0.8 * emission.width_hz
         spectrum = LineSpectrum(
-            name, product, emission.edges, emission.rate_hz, (-reach_hz, reach_hz)
+            name,
+            product,
+            emission.edges,
+            emission.rate_hz,
+            (-reach_hz, reach_hz),
+            hints.false_alarm_probability,
         )
         for line in spectrum.lines()[:1]:
             product = product * phasors(-line.cycle_hz / emission.rate_hz * np.arange(len(product)))

@@ -11,7 +11,7 @@ from scipy.special import gammainccinv, gammaincinv
 from ..._arguments import Indices
 from .pieces import Pieces, peak_offset
 
-_FALSE_LINE_PROBABILITY = 1e-3  # That noise puts one anywhere in a spectrum.
+FALSE_ALARM_PROBABILITY = 1e-3  # That noise puts one anywhere in a spectrum.
 _REFERENCE_CELLS = (48, 512)
 _MAX_PEAKS = 200
 
@@ -40,6 +40,7 @@ class LineSpectrum:
         edges: Indices,
         rate_hz: float,
         span_hz: tuple[float, float],
+        false_alarm_probability: float = FALSE_ALARM_PROBABILITY,
     ) -> None:
         self.name = name
         self.marks: dict[float, str] = {}
@@ -57,7 +58,7 @@ class LineSpectrum:
         self._floor = self._running_median() * self._looks / gammaincinv(self._looks, 0.5)
         # Beyond a product's own band there is nothing but rounding errors.
         self._floor += 1e-3 * powers.mean() + 1e-30
-        self._cell_probability = _FALSE_LINE_PROBABILITY / len(cells)
+        self._cell_probability = false_alarm_probability / len(cells)
         self.threshold_nats = float(self._nats(self._threshold_ratio))
 
     @property

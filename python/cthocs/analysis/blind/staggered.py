@@ -59,7 +59,14 @@ def identify_staggered(emission: Emission, hints: Hints) -> Finding | None:
     short = Pieces.cut(emission.edges, _SHORT_SPAN_CYCLES * emission.rate_hz / emission.width_hz)
     # Time slots and a wandering carrier leave the lines coherent only over short spans.
     for edges in (emission.edges, short.edges)[: 1 + (len(short) > 2 * len(emission.edges))]:
-        spectrum = LineSpectrum("x²", squared, edges, emission.rate_hz, (-reach_hz, reach_hz))
+        spectrum = LineSpectrum(
+            "x²",
+            squared,
+            edges,
+            emission.rate_hz,
+            (-reach_hz, reach_hz),
+            hints.false_alarm_probability,
+        )
         best = None
         for low, high in _pairs(spectrum, emission.width_hz, hints):
             tested = _test_pair(

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "capture_follower.h"
+
+#include "core/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::cthocs {
+
+namespace {
+
+// Longer than the buffers of common drivers, and than a tuner needs to lock.
+constexpr double settling_s = 0.2;
+constexpr double time_stamp_rounding_s = 2e-9;
+
+void check_tuning(std::optional<double> rate_hz, std::optional<double> frequency_hz)
+{
+    if (rate_hz)
+        core::require_sample_rate(*rate_hz);
+    core::require(std::isfinite(frequency_hz.value_or(0)),
+                  "center_frequency_hz must be finite");
+}
+
+bool changes(std::optional<double> next, std::optional<double> now)
+{
+    return next && next != now;
+}
+
+} // namespace
+
+capture_follower::capture_follower(std::optional<double> sample_rate_hz,
+                                   const stream_settings& stream)
+    : d_follows_tags(stream.follow_tags),
+      d_tuning{sample_rate_hz, stream.center_frequency_hz},
+      d_latest_rate_hz(sample_rate_hz.value_or(1))
+{
+    check_tuning(sample_rate_hz, stream.center_frequency_hz);
+}
+
+void capture_follower::retune(std::optional<double> sample_rate_hz,
+                              std::optional<double> frequency_hz)
+{
+    check_tuning(sample_rate_hz, frequency_hz);
+    const std::lock_guard lock(d_mutex);
+    if (sample_rate_hz)
+        d_announced.rate_hz = d_latest_rate_hz = *sample_rate_hz;
+    if (frequency_hz)
+        d_announced.frequency_hz = frequency_hz;
+}
+
+void capture_follower::walk(std::vector<tag_t> tags,
+                            uint64_t first_item,
+                            size_t count,
+                            const int64_t* indices,
+                            const run_receiver& take,
+                            const cut_receiver& cut)
+{
+    size_t done = 0;
+    const auto take_until = [&](size_t end) {
+        if (end == done)
+            return;
+        take(done, end - done);
+        d_position = indices ? indices[end - 1] + 1
+                             : d_position + static_cast<int64_t>(end - done);
+        done = end;
+    };
+
+    obey_retune(d_position, cut);
+    for (const capture_tags& group : read_capture_tags(std::move(tags))) {
+        take_until(group.item - first_item);
+        const int64_t sample = indices ? indices[done] : d_position;
+        obey(group,
+             indices ? std::min(group.tagged_sample.value_or(sample), sample) : sample,
+             cut);
+    }
+    take_until(count);
+    if (d_settled_sample && d_position >= *d_settled_sample) {
+        cut(d_position, d_position);
+        begin_capture(d_position, {}, 0);
+    }
+}
+
+void capture_follower::obey_retune(int64_t sample, const cut_receiver& cut)
+{
+    const tuning announced = [this] {
+        const std::lock_guard lock(d_mutex);
+        return std::exchange(d_announced, {});
+    }();
+    if (!changes(announced.rate_hz, d_tuning.rate_hz) &&
+        !changes(announced.frequency_hz, d_tuning.frequency_hz))
+        return;
+    cut(sample, sample);
+    begin_capture(sample, announced, 0);
+    if (d_is_live && sample > 0)
+        d_settled_sample = sample + std::llround(settling_s * *d_tuning.rate_hz);
+}
+
+void capture_follower::obey(const capture_tags& tags,
+                            int64_t sample,
+                            const cut_receiver& cut)
+{
+    const tuning& compared = d_follows_tags ? d_tuning : d_tagged;
+    const bool is_retune =
+        changes(tags.rate_hz, compared.rate_hz) ||
+        changes(tags.frequency_hz, compared.frequency_hz) ||
+        (is_settling() && changes(tags.frequency_hz, d_tagged.frequency_hz));
+    // A Soapy source without a clock marks an overflow by repeating both tags.
+    const bool is_untimed_gap = !tags.time && tags.rate_hz && tags.frequency_hz;
+    const std::optional<double> error_s = time_error_s(tags, sample);
+
+    if (is_retune || tags.is_gap || is_untimed_gap || error_s) {
+        cut(std::min(tags.gap_sample.value_or(sample), sample), sample);
+        begin_capture(sample,
+                      d_follows_tags ? tuning{tags.rate_hz, tags.frequency_hz} : tuning{},
+                      std::max(0.0, error_s.value_or(0)));
+        if (!tags.time && (tags.is_gap || is_untimed_gap))
+            d_time.reset();
+    }
+    if (tags.rate_hz)
+        d_tagged.rate_hz = tags.rate_hz;
+    if (tags.frequency_hz)
+        d_tagged.frequency_hz = tags.frequency_hz;
+    if (tags.time) {
+        d_time = tags.time;
+        d_time_sample = sample;
+    }
+}
+
+//! Empty unless the tag contradicts the predicted time.
+std::optional<double> capture_follower::time_error_s(const capture_tags& tags,
+                                                     int64_t sample) const
+{
+    if (!tags.time || !d_time || !d_tuning.rate_hz)
+        return std::nullopt;
+    const double error_s =
+        tags.time->seconds_since(*d_time) - seconds(sample - d_time_sample);
+    // A resampler rounds the place of both tags.
+    const double slack_s = (d_follows_tags ? 0.5 : 1.0) * seconds(1);
+    if (std::abs(error_s) <= slack_s + time_stamp_rounding_s)
+        return std::nullopt;
+    return error_s;
+}
+
+void capture_follower::begin_capture(int64_t sample, const tuning& changes, double gap_s)
+{
+    if (d_time) {
+        d_time->fraction_s += seconds(sample - d_time_sample);
+        d_time_sample = sample;
+    }
+    // A stream that is joined late has had the new rate all along.
+    const bool is_first = d_position == 0 || sample < d_position;
+    const double start_s = origin_at(sample).start_s + gap_s;
+    if (changes.rate_hz)
+        d_tuning.rate_hz = d_latest_rate_hz = *changes.rate_hz;
+    if (changes.frequency_hz)
+        d_tuning.frequency_hz = changes.frequency_hz;
+    d_capture_start_s = is_first ? seconds(sample) : start_s;
+    d_capture_start = sample;
+    d_settled_sample.reset();
+}
+
+double capture_follower::seconds(int64_t samples) const
+{
+    return static_cast<double>(samples) / d_tuning.rate_hz.value_or(1);
+}
+
+window_origin capture_follower::origin_at(int64_t sample) const
+{
+    window_origin origin;
+    origin.sample_rate_hz = d_tuning.rate_hz.value_or(1);
+    origin.center_frequency_hz = d_tuning.frequency_hz;
+    origin.capture_start_sample = d_capture_start;
+    origin.start_s = d_capture_start_s + seconds(sample - d_capture_start);
+    if (d_time)
+        origin.rx_time_s = static_cast<double>(d_time->whole_s) +
+                           (d_time->fraction_s + seconds(sample - d_time_sample));
+    origin.is_live = d_is_live;
+    return origin;
+}
+
+} // namespace gr::cthocs

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "capture_tags.h"
+
+#include <gnuradio/cthocs/stream.h>
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+
+namespace gr::cthocs {
+
+//! Knows a stream's rate, frequency and time, and finds where its captures end.
+class capture_follower
+{
+public:
+    //! Gets a run of items from one capture, counted from the first that was walked.
+    using run_receiver = std::function<void(size_t skip, size_t count)>;
+    //! Called between two captures, while origin_at() still describes the earlier one.
+    using cut_receiver = std::function<void(int64_t end_sample, int64_t start_sample)>;
+
+    //! Without a rate, `rx_time` shows nothing until `rx_rate` has come.
+    capture_follower(std::optional<double> sample_rate_hz, const stream_settings& stream);
+
+    void set_live(bool is_live) { d_is_live = is_live; }
+
+    //! These two may be called from any thread.
+    double latest_rate_hz() const { return d_latest_rate_hz; }
+    void retune(std::optional<double> sample_rate_hz, std::optional<double> frequency_hz);
+
+    /*!
+     * Goes through \p count items from \p first_item on, which bear \p tags. \p indices
+     * are those of kept samples, or null for a full-rate stream.
+     */
+    void walk(std::vector<tag_t> tags,
+              uint64_t first_item,
+              size_t count,
+              const int64_t* indices,
+              const run_receiver& take,
+              const cut_receiver& cut);
+
+    window_origin origin_at(int64_t sample) const;
+
+    //! Whether this capture may still hold samples from before an untagged retune.
+    bool is_settling() const { return d_settled_sample.has_value(); }
+
+private:
+    struct tuning {
+        std::optional<double> rate_hz;
+        std::optional<double> frequency_hz;
+    };
+
+    void obey_retune(int64_t sample, const cut_receiver& cut);
+    void obey(const capture_tags& tags, int64_t sample, const cut_receiver& cut);
+    std::optional<double> time_error_s(const capture_tags& tags, int64_t sample) const;
+    void begin_capture(int64_t sample, const tuning& changes, double gap_s);
+    double seconds(int64_t samples) const;
+
+    const bool d_follows_tags;
+    bool d_is_live = false;
+    tuning d_tuning;
+    tuning d_tagged;
+    int64_t d_position = 0; //!< The index after the last sample walked.
+    int64_t d_capture_start = 0;
+    double d_capture_start_s = 0;
+    std::optional<time_stamp> d_time;
+    int64_t d_time_sample = 0;
+    std::optional<int64_t> d_settled_sample;
+
+    std::atomic<double> d_latest_rate_hz;
+    std::mutex d_mutex;
+    tuning d_announced;
+};
+
+} // namespace gr::cthocs

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "window_queue.h"
+
+#include "liveness.h"
+
+#include "core/require.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::cthocs {
+
+namespace {
+
+// What may wait while a live stream is analysed: enough to outlast a slow window.
+constexpr int64_t backlog_samples = int64_t{1} << 22;
+constexpr int64_t max_backlog_windows = 32;
+
+} // namespace
+
+window_queue::window_queue(gr::block& owner,
+                           gr::logger_ptr logger,
+                           window_handler handle,
+                           const std::vector<std::string>& ports,
+                           int64_t window_length,
+                           const stream_settings& stream)
+    : d_owner(owner),
+      d_logger(std::move(logger)),
+      d_handle(std::move(handle)),
+      d_ports(ports),
+      d_window_length(window_length),
+      d_stream(stream)
+{
+    core::require_in_range("threads", stream.threads, 1, 256);
+}
+
+bool window_queue::start()
+{
+    const bool is_live =
+        d_stream.when_behind == when_behind::skip || is_fed_live(d_owner);
+    d_skips = is_live && d_stream.when_behind != when_behind::wait;
+    d_capacity = is_live ? std::clamp<int64_t>(backlog_samples / d_window_length, 2,
+                                               max_backlog_windows)
+                         : 2;
+    d_connected_ports.clear();
+    for (const std::string& port : d_ports)
+        if (!pmt::is_null(d_owner.message_subscribers(pmt::intern(port))))
+            d_connected_ports.push_back(port);
+    return is_live;
+}
+
+void window_queue::push(job_ptr next)
+{
+    next->window.connected_ports = d_connected_ports;
+    while (d_workers.size() < static_cast<size_t>(d_stream.threads))
+        d_workers.emplace_back([this] { work(); });
+
+    std::unique_lock lock(d_mutex);
+    if (d_skips) {
+        if (d_waiting.size() >= d_capacity && !std::exchange(d_has_warned, true))
+            d_logger->warn("the analysis is behind the stream, so windows are skipped");
+        skip_down_to(d_capacity - 1);
+    }
+    d_changed.wait(lock, [this] { return d_waiting.size() < d_capacity; });
+    d_waiting.push_back(std::move(next));
+    d_changed.notify_all();
+}
+
+void window_queue::skip_down_to(size_t count)
+{
+    for (; d_waiting.size() > count; d_waiting.pop_front()) {
+        d_waiting.front()->is_over = true;
+        ++d_skipped;
+    }
+}
+
+void window_queue::wait_for(const job& awaited)
+{
+    std::unique_lock lock(d_mutex);
+    d_changed.wait(lock, [&] { return awaited.is_over.load(); });
+}
+
+void window_queue::hurry()
+{
+    const std::lock_guard lock(d_mutex);
+    if (d_skips)
+        skip_down_to(1);
+}
+
+void window_queue::drain()
+{
+    {
+        const std::lock_guard lock(d_mutex);
+        d_is_draining = true;
+        d_changed.notify_all();
+    }
+    for (std::thread& worker : d_workers)
+        worker.join();
+    d_workers.clear();
+    d_is_draining = false;
+}
+
+void window_queue::work()
+{
+    for (;;) {
+        std::unique_lock lock(d_mutex);
+        d_changed.wait(lock, [this] { return !d_waiting.empty() || d_is_draining; });
+        if (d_waiting.empty())
+            return;
+        const job_ptr current = std::move(d_waiting.front());
+        d_waiting.pop_front();
+        const uint64_t turn = d_started++;
+        current->window.origin.skipped_windows = d_skipped;
+        d_changed.notify_all();
+        lock.unlock();
+
+        window_publisher publisher;
+        try {
+            publisher = d_handle(current->window);
+        } catch (const std::exception& error) {
+            give_up(*current, error);
+        }
+
+        lock.lock();
+        d_changed.wait(lock, [&] { return d_published == turn; });
+        lock.unlock();
+        if (publisher)
+            publish(*current, std::exchange(publisher, nullptr));
+        lock.lock();
+        ++d_published;
+        current->is_over = true;
+        d_changed.notify_all();
+    }
+}
+
+void window_queue::publish(job& finished, const window_publisher& publisher)
+{
+    try {
+        finished.notes = publisher();
+        for (const auto& [port, message] : finished.notes.messages)
+            d_owner.message_port_pub(pmt::intern(port), message);
+    } catch (const std::exception& error) {
+        give_up(finished, error);
+    }
+}
+
+void window_queue::give_up(const job& failed, const std::exception& error)
+{
+    ++d_skipped;
+    d_logger->error("skipping the window at sample {:d}: {:s}",
+                    failed.window.start_sample, error.what());
+}
+
+} // namespace gr::cthocs

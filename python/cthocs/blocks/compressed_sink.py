@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that writes compressed recordings."""
+
+import os
+from collections.abc import Callable, Sequence
+from datetime import datetime, timezone
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import checked_seed
+from ..recordings.compressed_writer import CompressedWriter
+from ..recordings.recording import Capture, live_piece_length
+from ..recordings.sample_types import complex_format
+from .streams import Publisher, RetuneSetters, StreamOptions, warning_log
+
+
+class compressed_sink(RetuneSetters, _native.window_sink):
+    """Samples one complex stream, and stores what the clock keeps as `compress` does.
+
+    A retune or gap starts a new capture. A recording has one sample rate, so at a new rate the
+    samples go on in `NAME-2`. An integer `sample_format` maps -1 to 1 onto its range, and clips
+    beyond.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        sample_rate_hz: float,
+        gamma: float,
+        seed: int = 0,
+        lags: Sequence[float] = (0,),
+        center_frequency_hz: float | None = None,
+        follow_tags: bool = True,
+        sample_format: str = "cf32",
+        overwrite: bool = False,
+    ) -> None:
+        open_writer = partial(
+            CompressedWriter,
+            sample_type=complex_format(sample_format),
+            gamma=gamma,
+            seed=seed,
+            lags=lags,
+            overwrite=overwrite,
+        )
+        recorder = _Recorder(open_writer, path, sample_rate_hz)
+        stream = StreamOptions(
+            center_frequency_hz=center_frequency_hz, follow_tags=follow_tags, when_behind="wait"
+        )
+        _native.window_sink.__init__(
+            self,
+            recorder,
+            [],
+            live_piece_length(sample_rate_hz),
+            sample_rate_hz,
+            stream.native(),
+            _native.ClockSettings(gamma, checked_seed(seed)),
+            recorder.writer.lags,
+            recorder.finish,
+        )
+        self._recorder = recorder
+
+    def error(self) -> OSError | None:
+        """What ended the recording early, if anything did. The stream itself goes on."""
+        return self._recorder.error
+
+    def is_finished(self) -> bool:
+        """Whether the stream has ended, and the files hold all that came."""
+        return self._recorder.is_finished
+
+
+class _Recorder:
+    def __init__(
+        self,
+        open_writer: Callable[..., CompressedWriter],
+        path: str | os.PathLike[str],
+        rate_hz: float,
+    ) -> None:
+        self.writer = open_writer(path, sample_rate_hz=rate_hz)
+        self.error: OSError | None = None
+        self.is_finished = False
+        self._open_writer, self._rate_hz = open_writer, rate_hz
+        self._stem = self.writer.data_path.with_suffix("")
+        self._capture_start: int | None = None
+        self._file_count = 1
+
+    def __call__(self, window: Any) -> Publisher:
+        self.is_finished = False
+        # A later window could not follow a lost one, as positions come from the clock.
+        if self.error is None:
+            try:
+                self._store(window)
+            except OSError as error:
+                self.error = error
+                raise
+        return lambda: ([], [])
+
+    def finish(self) -> None:
+        try:
+            self.writer.finish()
+        except OSError as error:
+            self.error = self.error or error
+            raise
+        finally:
+            self.is_finished = True
+
+    def _store(self, window: Any) -> None:
+        origin, span = (
+            window.origin,
+            range(window.start_sample, window.start_sample + window.length),
+        )
+        if origin.sample_rate_hz != self._rate_hz:
+            self._change_rate(origin.sample_rate_hz)
+        if not self.writer.is_in_capture or origin.capture_start_sample != self._capture_start:
+            fields = {"core:datetime": iso_time(origin.unix_time_s)} if origin.is_live else {}
+            self.writer.start_capture(Capture(span, origin.center_frequency_hz, fields), span.start)
+            self._capture_start = origin.capture_start_sample
+        self.writer.write(self.writer.sample_type.encode(np.transpose(window.channels)), span.stop)
+
+    def _change_rate(self, rate_hz: float) -> None:
+        path = self.writer.data_path
+        if self._capture_start is not None:
+            self.writer.finish()
+            self._file_count += 1
+            path = path.with_name(f"{self._stem.name}-{self._file_count}{path.suffix}")
+            warning_log("cthocs.compressed_sink")(f"at {rate_hz:g} Hz, recording on in {path}")
+        self.writer, self._rate_hz = self._open_writer(path, sample_rate_hz=rate_hz), rate_hz
+
+
+def iso_time(unix_time_s: float) -> str:
+    """In UTC, as SigMF writes it."""
+    moment = datetime.fromtimestamp(unix_time_s, timezone.utc)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")

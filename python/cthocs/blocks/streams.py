@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the blocks that cut a stream into windows share: their options and setters."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, Generic, TypeVar
+
+import pmt
+from gnuradio import gr
+
+from .. import _native
+from .._arguments import member, whole_number
+
+Options = TypeVar("Options")
+
+# What a window's handler leaves to be done in the order of the windows. It returns pairs of port
+# and message, and pairs of sample index and tag.
+Publisher = Callable[[], tuple[list[tuple[str, Any]], list[tuple[int, Any]]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StreamOptions:
+    """Keyword arguments of every block that analyses windows.
+
+    Attributes:
+        center_frequency_hz: What the radio is tuned to; it is copied into the results.
+        follow_tags: Whether `rx_rate` and `rx_freq` replace the given rate and frequency. Turn
+            it off behind a block that resamples or shifts, as those leave the tags as they were.
+        when_behind: `wait` holds the source back, `skip` drops whole windows and counts them,
+            and `auto` skips only if the source is live.
+        threads: How many windows may be analysed at once.
+    """
+
+    center_frequency_hz: float | None = None
+    follow_tags: bool = True
+    when_behind: str = "auto"
+    threads: int = 1
+
+    @classmethod
+    def taken_from(cls, options: dict[str, Any]) -> "StreamOptions":
+        """Removes its own keywords from `options`."""
+        return cls(**{f.name: options.pop(f.name) for f in fields(cls) if f.name in options})
+
+    def native(self) -> Any:
+        return _native.StreamSettings(
+            self.center_frequency_hz,
+            bool(self.follow_tags),
+            member("when_behind", _native.WhenBehind, self.when_behind),
+            whole_number("threads", self.threads),
+        )
+
+
+class RetuneSetters:
+    """For sources that do not tag a change. Any thread may call these."""
+
+    _retune: Callable[[float | None, float | None], None]
+
+    def set_sample_rate_hz(self, sample_rate_hz: float) -> None:
+        self._retune(sample_rate_hz, None)
+
+    def set_center_frequency_hz(self, center_frequency_hz: float | None) -> None:
+        self._retune(None, center_frequency_hz)
+
+
+class Adjustable(Generic[Options]):
+    """Frozen options that one thread may replace while others read `now`."""
+
+    def __init__(self, options: Options) -> None:
+        self.now, self._lock = options, threading.Lock()
+
+    def change(self, accept: Callable[[Options], object], **changes: Any) -> None:
+        """Nothing changes if `accept` raises."""
+        with self._lock:
+            changed = replace(self.now, **changes)  # type: ignore[type-var]
+            accept(changed)
+            self.now = changed
+
+
+def warning_log(name: str) -> Callable[[str], None]:
+    """Writes each distinct warning to GNU Radio's log, once."""
+    log, logged = gr.logger(name), set()
+
+    def log_once(message: str) -> None:
+        if message not in logged:
+            logged.add(message)
+            log.warn(message)
+
+    return log_once
+
+
+def window_message(values: dict[str, Any]) -> Any:
+    """`start_sample` is unsigned, as GNU Radio's item numbers are."""
+    start_sample = pmt.from_uint64(values["start_sample"])
+    return pmt.dict_add(pmt.to_pmt(values), pmt.intern("start_sample"), start_sample)

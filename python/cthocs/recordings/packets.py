@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Kept samples for a link: each packet says where on the clock it lies, so any may be lost.
+
+docs/live.md specifies the format.
+"""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._arguments import Indices, Samples, sample_count, whole_number
+from ..estimation.sampling import kept_indices
+from .compressed import CLOCK
+from .sample_types import complex_format
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class PacketHeader:
+    version: int = VERSION
+    clock: str = CLOCK
+    gamma: float
+    seed: str  # In decimal, as it may exceed a PMT's signed integers.
+    lags: list[float]
+    sample_format: str
+    start_sample: int
+    length: int
+    capture_start_sample: int
+    sample_rate_hz: float
+    center_frequency_hz: float | None
+    rx_time_s: float | None
+
+    @classmethod
+    def parse(cls, values: Any) -> "PacketHeader":
+        """Keys that a later release may add are ignored."""
+        if not isinstance(values, dict) or "version" not in values:
+            raise ValueError("it is not a packet of kept samples")
+        if (values["version"], values.get("clock")) != (VERSION, CLOCK):
+            raise ValueError("it needs a newer gr-cthocs")
+        if missing := [field.name for field in fields(cls) if field.name not in values]:
+            raise ValueError(f"its header lacks {missing[0]}")
+        header = cls(**{field.name: values[field.name] for field in fields(cls)})
+        sample_count("start_sample", header.start_sample)
+        whole_number("length", header.length, 1, _native.MAX_WINDOW_LENGTH)
+        _native.check_sample_rate(header.sample_rate_hz)
+        return header
+
+    @property
+    def stop_sample(self) -> int:
+        return self.start_sample + self.length
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def encode(self, channels: list[Samples]) -> bytes:
+        return complex_format(self.sample_format).encode(np.transpose(channels)).tobytes()
+
+    def decode(self, payload: bytes) -> tuple[Indices, Samples]:
+        """The indices, and a row of values for each lag."""
+        sample_type = complex_format(self.sample_format)
+        indices = kept_indices(self.length, self.gamma, int(self.seed), self.start_sample)
+        if len(payload) != len(indices) * len(self.lags) * sample_type.size_bytes:
+            raise ValueError("its size does not fit its clock")
+        items = np.frombuffer(payload, sample_type.part).reshape(len(indices), len(self.lags), 2)
+        return indices, np.ascontiguousarray(sample_type.decode(items).T, np.complex64)
