@@ -35,7 +35,10 @@ _MAX_BEAT_BITS = 2000
 _CARRIER_WINDOW_BITS = 48
 _MIN_C20_SHARE = 0.55  # Of what the pulse predicts.
 _MIN_C4_SHARE = 0.6
+_SINE_C4_SHARE = 0.83  # A constant envelope at any phase has 0.75.
 _MAX_PREDICTABLE = 0.35
+_MAX_PERIOD_BITS = 128
+_PERIODIC_CORRELATION = 0.9
 _SHAPE_TRUST = 0.3
 _MAX_SHAPE_NATS = 8.0
 _TRIPLE_ERROR = 0.005
@@ -173,6 +176,8 @@ def _test_pair(
         return None
     msk_share = _msk_probability(fits, values.real, c4_share)
     label = "msk" if msk_share > 0.5 else "oqpsk"
+    if label == "oqpsk" and noise_share < 0.15 and c4_share < _SINE_C4_SHARE and not emission.sparse:
+        return None
     fit = next(fit for fit in fits if _labelled_shapes()[fit.shape] == label)
     frequency, slope = track.trend(clock.bursts, clock.true_times_symbols)
     return c4_share, Finding(
@@ -201,6 +206,10 @@ def _c4_share(values: NDArray, bit_power: float) -> tuple[float, float]:
 def _is_random(values: NDArray, bit_power: float, bursts: Pieces) -> bool:
     """Any two tones look like MSK, and so does FSK whose index is a multiple of a half."""
     if predictable_share(values) * np.mean(values**2) > _MAX_PREDICTABLE * bit_power:
+        return False
+    # So does FM of one tone, whose period is too long for the predictor.
+    lags = range(1, min(_MAX_PERIOD_BITS, len(values) // 4))
+    if any(abs(values[lag:] @ values[:-lag]) > _PERIODIC_CORRELATION * (values @ values) for lag in lags):
         return False
     return not changes_on_coarser_grid(np.sign(values[1:] * values[:-1]), bursts)
 

@@ -33,9 +33,10 @@ class BurstGroup:
 
 def group_bursts(channel: Channel, width_hz: float) -> list[BurstGroup]:
     """The strongest first. Silence makes a group too, and a steady signal is one long burst."""
-    unit = channel.rate_hz / width_hz
+    # The clock's own gaps must not pass for those between bursts.
+    unit = channel.rate_hz / min(width_hz, channel.kept_rate_hz)
     power = np.abs(channel.samples) ** 2
-    lags = [max(1, round(share * unit)) for share in (0.25, 0.5)]
+    lags = [max(1, round(share * channel.rate_hz / width_hz)) for share in (0.25, 0.5)]
     groups: list[BurstGroup] = []
     for burst in sorted(_steady_pieces(power, unit), key=len, reverse=True):
         if len(burst) < MIN_BURST_TIME * unit:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tunes, filters and resamples, all in one pass through the frequency domain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -56,12 +56,14 @@ class Channel:
     """Uniform samples of a band. Sample 0 is at time 0, and all frequencies are the recording's.
 
     A passband may reach beyond half the recording's rate, where a complex spectrum wraps round.
+    If they come from zero-filled samples, `kept_rate_hz` is the mean rate of those that were kept.
     """
 
     samples: Samples
     rate_hz: float
     centre_hz: float
     passband: Band
+    kept_rate_hz: float = field(default=np.inf, kw_only=True)
 
     @cached_property
     def _spectrum(self) -> Samples:
@@ -85,7 +87,8 @@ class Channel:
         spectrum[(bins - centre) % length] = kept
         count = max(1, round(len(self.samples) * length / len(self._spectrum)))
         samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
-        return Channel(samples, length * step_hz, self.centre_hz + centre * step_hz, passband)
+        centre_hz = self.centre_hz + centre * step_hz
+        return Channel(samples, length * step_hz, centre_hz, passband, kept_rate_hz=self.kept_rate_hz)
 
 
 def phasors(turns: ArrayLike) -> Samples:
