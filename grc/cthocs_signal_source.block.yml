@@ -94,11 +94,11 @@ templates:
             seed=${seed},
         )
     callbacks:
-    - set_model(modulation=${modulation})
-    - set_model(sample_rate_hz=${sample_rate_hz}, symbol_rate_hz=${symbol_rate_hz}, carrier_hz=${carrier_hz})
-    - set_model(pulse=cthocs.Pulse("${pulse_kind}", ${roll_off}))
-    - set_model(amplitude=${amplitude}, phase_rad=${phase_rad}, delay_symbols=${delay_symbols})
-    - ${ '' if noise == 'none' else 'set_model(%s=%s)' % (noise, ratio_db) }
+    - set_modulation(${modulation})
+    - set_rates(${sample_rate_hz}, ${symbol_rate_hz}, ${carrier_hz})
+    - set_pulse(cthocs.Pulse("${pulse_kind}", ${roll_off}))
+    - set_amplitude(${amplitude})
+    - ${ '' if noise == 'none' else 'set_%s(%s)' % (noise, ratio_db) }
 
 documentation: |-
     Random symbols, shaped by a pulse, on a carrier, in white Gaussian noise. The samples per symbol need not be a whole number. It does not throttle.

@@ -7,7 +7,8 @@ build=${CTHOCS_BUILD_DIR:-$root/build/local}
 prefix=$build/prefix
 packages=(gnuradio gnuradio-dev cmake ninja-build g++ pkg-config libhwy-dev libfftw3-dev
     libspdlog-dev pybind11-dev python3-dev python3-scipy python3-soundfile
-    python3-matplotlib python3-rich python3-h5py python3-jsonschema python3-pip python3-pyqtgraph)
+    python3-matplotlib python3-rich python3-h5py python3-jsonschema python3-pip python3-pyqtgraph
+    python3-threadpoolctl)
 # No distribution packages this one. It goes beside the module, and replaces nothing.
 sigmf_version=1.14.0
 

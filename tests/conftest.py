@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from gnuradio.cthocs import _native
 from gnuradio.cthocs.cli import main
+from radio_rig import Rig
 
 
 @pytest.fixture(params=_native.instruction_sets())
@@ -21,6 +22,11 @@ def recordings():
     if not folder or not Path(folder).is_dir():
         pytest.skip("CTHOCS_RECORDINGS does not name a folder of third-party recordings")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def rig(tmp_path_factory):
+    return Rig(tmp_path_factory.mktemp("rig"))
 
 
 class Outcome:

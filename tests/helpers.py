@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import signal
 import subprocess
+import time
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -74,3 +75,10 @@ def start_command(line, **options):
 
 def read_all(recording):
     return recording.read(0, recording.length)
+
+
+def wait_until(condition):
+    give_up_s = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < give_up_s, "it never happened"
+        time.sleep(0.002)

@@ -30,16 +30,15 @@ def test_the_block_reports_what_the_function_does(stream, chunk):
     expected = [
         cthocs.analyze(stream, 1.0, start_s=s, duration_s=WINDOW, gamma=0.5) for s in starts
     ]
-    assert block.results() == expected
+    for report, plain in zip(block.results(), expected, strict=True):
+        assert vars(plain).items() <= vars(report).items()
     assert [[s.modulation for s in report.signals] for report in expected] == [
         [],
         ["qpsk"],
         ["bpsk"],
     ]
-    assert [pmt.to_python(message) for message in messages()] == [
-        asdict(report) | {"start_sample": start}
-        for report, start in zip(expected, starts, strict=True)
-    ]
+    assert list(map(pmt.to_python, messages())) == list(map(asdict, block.results()))
+    assert [report.start_sample for report in block.results()] == list(starts)
 
 
 @pytest.mark.parametrize("length", [1, 2 * WINDOW, 2 * WINDOW + 9000])

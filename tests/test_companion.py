@@ -6,7 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 import yaml
 
 ROOT = Path(__file__).parent.parent
@@ -24,51 +23,77 @@ def run_python(*arguments, folder):
     return subprocess.check_output([sys.executable, *arguments], text=True, cwd=folder, timeout=60)
 
 
-def write_flowgraph(folder, block_id, parameters, inputs, outputs):
-    """One block between null sources and sinks of the given GNU Radio types."""
+def write_flowgraph(folder, cases):
+    """Each block between its own null sources and sinks, of the given GNU Radio types."""
+    names = {"c": "complex", "b": "byte", "i": "byte"}
+    blocks, connections = [], []
 
-    def block(name, kind, **values):
-        return {"name": name, "id": kind, "parameters": values, "states": {"state": "enabled"}}
+    def add(name, kind, **values):
+        blocks.append(
+            {"name": name, "id": kind, "parameters": values, "states": {"state": "enabled"}}
+        )
+        return name
 
-    def ends(prefix, kind, types):
-        names = {"c": "complex", "b": "byte", "i": "byte"}
-        return [
-            block(f"{prefix}{i}", kind, type=names[t], vlen="8" if t == "i" else "1")
-            for i, t in enumerate(types)
-        ]
+    def end(kind, letter):
+        if letter == "m":
+            return add(
+                f"end{len(blocks)}", f"blocks_message_{'strobe' if kind == 'source' else 'debug'}"
+            )
+        return add(
+            f"end{len(blocks)}",
+            f"blocks_null_{kind}",
+            type=names[letter],
+            vlen="8" if letter == "i" else "1",
+        )
 
-    graph = {
-        "options": {"parameters": {"id": "one", "generate_options": "no_gui"}, "states": {}},
-        "blocks": [
-            block("samp_rate", "variable", value="1e6"),
-            block("tested", block_id, **parameters),
-            *ends("source", "blocks_null_source", inputs),
-            *ends("sink", "blocks_null_sink", outputs),
-        ],
-        "connections": [[f"source{i}", "0", "tested", str(i)] for i in range(len(inputs))]
-        + [["tested", str(i), f"sink{i}", "0"] for i in range(len(outputs))],
-        "metadata": {"file_format": 1},
-    }
-    if block_id == "cthocs_min_distance_classifier":
-        graph["blocks"].append(block("strobe", "blocks_message_strobe"))
-        graph["connections"].append(["strobe", "strobe", "tested", "cumulants"])
+    for name, value in (("samp_rate", "1e6"), ("knob", "1")):
+        add(name, "variable", value=value)
+    for number, (kind, parameters, inputs, outputs) in enumerate(cases):
+        tested = add(f"tested{number}", f"cthocs_{kind}", **parameters)
+        for port, letter in enumerate(inputs):
+            ports = ("strobe", MESSAGE_PORTS[kind]) if letter == "m" else ("0", str(port))
+            connections.append([end("source", letter), ports[0], tested, ports[1]])
+        for port, letter in enumerate(outputs):
+            ports = (MESSAGE_PORTS[kind], "store") if letter == "m" else (str(port), "0")
+            connections.append([tested, ports[0], end("sink", letter), ports[1]])
+    options = {"parameters": {"id": "one", "generate_options": "qt_gui"}, "states": {}}
+    graph = {"options": options, "blocks": blocks, "connections": connections}
     path = folder / "one.grc"
-    path.write_text(yaml.safe_dump(graph))
+    path.write_text(yaml.safe_dump(graph | {"metadata": {"file_format": 1}}))
     return path
 
 
+MESSAGE_PORTS = {
+    "min_distance_classifier": "cumulants",
+    "packet_decoder": "packets",
+    "packet_encoder": "packets",
+    "qt_display": "evidence",
+}
+GAMMA = {"gamma": "knob / 2"}
+HINTS = {"symbol_rate_hz": "knob * 1e4", "carrier_hz": "knob", "center_frequency_hz": "knob"}
+ALARMS = {"false_alarm_probability": "knob / 100"}
 VALID = [
-    ("analyzer", {}, "c", ""),
+    ("analyzer", GAMMA | HINTS | ALARMS | {"center_hz": "knob", "bandwidth_hz": "1e5"}, "c", ""),
+    ("analyzer", GAMMA | {"samples": "kept"}, "ci", ""),
+    ("qt_display", {"title": "<b>a</b>"}, "m", ""),
+    ("packet_encoder", GAMMA | {"lags": "[0, 2]"}, "c", "m"),
+    ("packet_decoder", {"lags": "[0, 2]"}, "m", "cci"),
+    ("signal_source", {"ratio_db": "knob", "roll_off": "knob / 2", "amplitude": "knob"}, "", "c"),
     ("analyzer", {"pass_through": "yes", "pulse": "rrc:0.35", "front_end": "off"}, "c", "c"),
     ("delay_lines", {"lags": "[0, 1.5, 0]"}, "c", "cc"),
-    ("nu_clock", {}, "", "b"),
+    ("nu_clock", GAMMA, "", "b"),
     ("sample_and_hold", {"channels": "2", "output": "held"}, "ccb", "cc"),
     ("sample_and_hold", {}, "cb", "ci"),
     ("lag_product", {}, "c", "c"),
-    ("cumulant_sink", {"orders": "[(4, 0), (2, 1, [0, 3])]", "taper": "hann"}, "cci", ""),
-    ("cumulant_chain", {"mode": "known", "odd_blocks": "False"}, "c", ""),
-    ("min_distance_classifier", {"pulse_kind": "rect"}, "", ""),
-    ("classifier", {"classes": "{'a': [1, -1], 'b': 'qpsk'}"}, "c", ""),
+    (
+        "cumulant_sink",
+        {"orders": "[(4, 0), (2, 1, [0, 3])]", "taper": "hann"} | ALARMS | HINTS,
+        "cci",
+        "",
+    ),
+    ("cumulant_chain", {"mode": "known", "odd_blocks": "False"} | GAMMA | HINTS | ALARMS, "c", ""),
+    ("min_distance_classifier", {"pulse_kind": "rect"}, "m", ""),
+    ("classifier", {"classes": "{'a': [1, -1], 'b': 'qpsk'}"} | GAMMA | HINTS, "c", ""),
     ("recording_source", {"path": "a.bin", "sample_format": "cu8", "sample_rate_hz": "1"}, "", "c"),
     ("recording_source", {"path": "a.cu8", "sample_rate_hz": "1", "repeat": "True"}, "", "c"),
     ("compressed_source", {"path": str(VERSION_1), "lags": "[0, 3]"}, "", "cci"),
@@ -81,34 +106,35 @@ def test_every_block_has_a_case():
     assert sorted({f"cthocs_{case[0]}" for case in VALID}) == BLOCK_IDS
 
 
-@pytest.mark.parametrize(("name", "parameters", "inputs", "outputs"), VALID)
-def test_generated_code_builds_the_block(tmp_path, name, parameters, inputs, outputs):
-    path = write_flowgraph(tmp_path, f"cthocs_{name}", parameters, inputs, outputs)
+def test_generated_code_builds_every_block_and_calls_its_setters(tmp_path):
     for recording in ("a.bin", "a.cu8"):
         (tmp_path / recording).write_bytes(bytes(range(100, 150)))
-    assert compile_flowgraph(path, tmp_path).returncode == 0
+    result = compile_flowgraph(write_flowgraph(tmp_path, VALID), tmp_path)
+    assert result.returncode == 0, result.stdout
+    code = (tmp_path / "one.py").read_text()
+    assert code.count(".set_gamma(self.knob / 2)") == 5
+    assert code.count(".set_false_alarm_probability(self.knob / 100)") == 3
+
     # grcc leaves out a block that it cannot find, and still succeeds.
-    script = (
-        "import one; g = one.one(); g.start(); g.stop(); g.wait(); print(type(g.tested).__name__)"
-    )
-    assert name in run_python("-c", script, folder=tmp_path).split()
+    script = f"""
+import one
+application = one.Qt.QApplication(["", "-platform", "offscreen"])
+g = one.one()
+g.set_knob(1.5)
+g.set_samp_rate(2e6)
+print(*(type(getattr(g, f"tested{{i}}")).__name__ for i in range({len(VALID)})))
+"""
+    built = run_python("-c", script, folder=tmp_path).splitlines()[-1].split()
+    assert [name.removeprefix("kept_") for name in built] == [case[0] for case in VALID]
 
 
-@pytest.mark.parametrize(
-    ("name", "parameters", "inputs", "outputs", "complaint"),
-    [
-        ("nu_clock", {"gamma": "1.5"}, "", "b", "gamma"),
-        ("lag_product", {"q": "5"}, "c", "c", "q <= n"),
-        ("cumulant_chain", {"orders": "[(4, 0, [0, 1])]"}, "c", "", "len(order[2])"),
-    ],
-)
-def test_asserts_stop_bad_values(tmp_path, name, parameters, inputs, outputs, complaint):
-    path = write_flowgraph(tmp_path, f"cthocs_{name}", parameters, inputs, outputs)
-    result = compile_flowgraph(path, tmp_path)
+def test_asserts_stop_bad_values(tmp_path):
+    invalid = {
+        "gamma": ("nu_clock", {"gamma": "1.5"}, "", "b"),
+        "q <= n": ("lag_product", {"q": "5"}, "c", "c"),
+        "len(order[2])": ("cumulant_chain", {"orders": "[(4, 0, [0, 1])]"}, "c", ""),
+        "refresh_s": ("qt_display", {"refresh_s": "0"}, "m", ""),
+    }
+    result = compile_flowgraph(write_flowgraph(tmp_path, invalid.values()), tmp_path)
     assert result.returncode != 0
-    assert complaint in result.stdout
-
-
-def test_the_example_names_its_signal_in_every_window(tmp_path):
-    assert compile_flowgraph(ROOT / "examples/paper_chain.grc", tmp_path).returncode == 0
-    assert run_python("paper_chain.py", folder=tmp_path).count("(modulation . qpsk)") == 3
+    assert [complaint for complaint in invalid if complaint not in result.stdout] == []

@@ -206,7 +206,7 @@ def test_the_blocks_write_what_compress_writes(name, lags):
     options = {"gamma": 0.1, "seed": 3, "lags": lags}
     cthocs.compress(cthocs.open_recording(name, 5, frequency_hz=9), "b", **options)
     sink = cthocs.compressed_sink(
-        "c", sample_rate_hz=5, frequency_hz=9, sample_format=name[2:], **options
+        "c", sample_rate_hz=5, center_frequency_hz=9, sample_format=name[2:], **options
     )
     run(cthocs.recording_source(name, sample_rate_hz=5), sink)
     for suffix in ("meta", "data"):
@@ -240,7 +240,8 @@ def test_recording_source_repeats_its_span_with_tags():
     graph.run()
     np.testing.assert_array_equal(sink.data(), np.tile(X[10:30], 3)[:50])
     tags = {(tag.offset, tag.key, tag.value) for tag in map(gr.tag_to_python, sink.tags())}
-    assert tags == {(i, *pair) for i in (0, 20, 40) for pair in (("rx_rate", 10), ("rx_freq", 7))}
+    tuning = {(i, *pair) for i in (0, 20, 40) for pair in (("rx_rate", 10), ("rx_freq", 7))}
+    assert tags == tuning | {(20, "cthocs_gap", True), (40, "cthocs_gap", True)}
 
 
 def test_a_sink_touches_nothing_until_samples_come():

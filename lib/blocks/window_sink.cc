@@ -9,11 +9,12 @@ class window_sink_impl : public window_sink, public kept_window_sink
 public:
     window_sink_impl(const layout& shape,
                      window_handler handle,
+                     const std::string& name,
                      const std::vector<std::string>& ports,
                      double sample_rate_hz,
                      const stream_settings& stream,
                      std::function<void()> on_finish)
-        : gr::block("window_sink", shape.inputs(), no_ports()),
+        : gr::block(name, shape.inputs(), no_ports()),
           kept_window_sink(shape, std::move(handle), ports, sample_rate_hz, stream),
           d_on_finish(std::move(on_finish))
     {
@@ -37,6 +38,7 @@ private:
 };
 
 window_sink::sptr window_sink::make(window_handler handle,
+                                    const std::string& name,
                                     const std::vector<std::string>& ports,
                                     int64_t window_length,
                                     double sample_rate_hz,
@@ -46,8 +48,8 @@ window_sink::sptr window_sink::make(window_handler handle,
                                     std::function<void()> on_finish)
 {
     return gnuradio::make_block_sptr<window_sink_impl>(
-        kept_window_sink::layout{lags, clock, window_length, 0}, std::move(handle), ports,
-        sample_rate_hz, stream, std::move(on_finish));
+        kept_window_sink::layout{lags, clock, window_length, 0}, std::move(handle), name,
+        ports, sample_rate_hz, stream, std::move(on_finish));
 }
 
 } // namespace gr::cthocs

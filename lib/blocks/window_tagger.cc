@@ -13,13 +13,12 @@ class window_tagger_impl : public window_tagger, public window_intake
 {
 public:
     window_tagger_impl(window_handler handle,
+                       const std::string& name,
                        const std::vector<std::string>& ports,
                        int64_t window_length,
                        double sample_rate_hz,
                        const stream_settings& stream)
-        : gr::block("window_tagger",
-                    complex_ports(1),
-                    io_signature::make(0, 1, sizeof(gr_complex))),
+        : gr::block(name, complex_ports(1), io_signature::make(0, 1, sizeof(gr_complex))),
           window_intake(std::move(handle), ports, window_length, sample_rate_hz, stream),
           d_window_length(static_cast<size_t>(window_length)),
           d_max_unsent_windows(static_cast<size_t>(stream.threads) + 1)
@@ -153,13 +152,14 @@ private:
 };
 
 window_tagger::sptr window_tagger::make(window_handler handle,
+                                        const std::string& name,
                                         const std::vector<std::string>& ports,
                                         int64_t window_length,
                                         double sample_rate_hz,
                                         const stream_settings& stream)
 {
     return gnuradio::make_block_sptr<window_tagger_impl>(
-        std::move(handle), ports, window_length, sample_rate_hz, stream);
+        std::move(handle), name, ports, window_length, sample_rate_hz, stream);
 }
 
 } // namespace gr::cthocs

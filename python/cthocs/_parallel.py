@@ -10,10 +10,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from ._notices import warn
 
@@ -27,6 +29,11 @@ class WorkerDied:
 
 def core_count() -> int:
     return len(os.sched_getaffinity(0))
+
+
+def single_threaded_blas() -> AbstractContextManager[object]:
+    """For the whole process, from now on. Its threads would only spin on our small matrices."""
+    return threadpool_limits(1, "blas")
 
 
 def map_in_order(

@@ -17,12 +17,14 @@ public:
     using sptr = std::shared_ptr<window_sink>;
 
     /*!
+     * \param name The block's, for the log.
      * \param ports The names of its message outputs.
      * \param clock If set, the block samples its one complex input. If not, the inputs
      *     are those of a cumulant_sink: kept channels, then their indices.
      * \param on_finish Called after the last window.
      */
     static sptr make(window_handler handle,
+                     const std::string& name,
                      const std::vector<std::string>& ports,
                      int64_t window_length,
                      double sample_rate_hz,

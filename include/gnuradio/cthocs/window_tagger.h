@@ -16,8 +16,9 @@ class CTHOCS_API window_tagger : virtual public windowed_block
 public:
     using sptr = std::shared_ptr<window_tagger>;
 
-    //! \param ports The names of its message outputs.
+    //! \p name is the block's, for the log. \p ports are its message outputs.
     static sptr make(window_handler handle,
+                     const std::string& name,
                      const std::vector<std::string>& ports,
                      int64_t window_length,
                      double sample_rate_hz,

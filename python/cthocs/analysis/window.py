@@ -93,7 +93,9 @@ def _conditioned(
 
     rate_hz, share = recording.sample_rate_hz, len(seen) / length
     passband = Band(0 if recording.is_real else -rate_hz / 2, rate_hz / 2)
-    channel = Channel(faded(samples) / np.float32(share), rate_hz, 0.0, passband, kept_rate_hz=share * rate_hz)
+    channel = Channel(
+        faded(samples) / np.float32(share), rate_hz, 0.0, passband, kept_rate_hz=share * rate_hz
+    )
     values = samples[indices]
     if recording.is_real:
         # The Hilbert transform of zero-filled samples is their share of the true one, plus noise.

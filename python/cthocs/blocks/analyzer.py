@@ -12,6 +12,7 @@ import pmt
 from .. import _native
 from .._arguments import whole_number
 from .._notices import warnings_to
+from .._parallel import single_threaded_blas
 from ..analysis.evidence import Evidence, gather_evidence
 from ..analysis.options import AnalysisOptions
 from ..analysis.pipeline import analyze_window
@@ -65,6 +66,7 @@ class _WindowAnalysis:
         self._read, self._on_report = read, on_report
         self._warn = warning_log("cthocs.analyzer")
         self._next_picture_s = 0.0
+        single_threaded_blas()
 
     def __call__(self, window: Any) -> Publisher:
         known, origin = self.known.now, window.origin
@@ -169,7 +171,13 @@ class analyzer(_Analyzer, _native.window_tagger):
         known.check_against(sample_rate_hz)
         analysis = _WindowAnalysis(known, _all_samples, history_length, on_report)
         _native.window_tagger.__init__(
-            self, analysis, _PORTS, int(known.window_length), sample_rate_hz, stream.native()
+            self,
+            analysis,
+            "analyzer",
+            _PORTS,
+            int(known.window_length),
+            sample_rate_hz,
+            stream.native(),
         )
         self._analysis = analysis
 
@@ -198,7 +206,16 @@ class kept_analyzer(_Analyzer, _native.window_sink):
         analysis = _WindowAnalysis(known, _kept_samples, history_length, on_report)
         length = int(known.window_length)
         _native.window_sink.__init__(
-            self, analysis, _PORTS, length, sample_rate_hz, stream.native(), None, [0.0], None
+            self,
+            analysis,
+            "analyzer",
+            _PORTS,
+            length,
+            sample_rate_hz,
+            stream.native(),
+            None,
+            [0.0],
+            None,
         )
         self._analysis = analysis
 

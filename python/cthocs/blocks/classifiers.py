@@ -84,6 +84,7 @@ class classifier(RetuneSetters, _native.window_sink):
         _native.window_sink.__init__(
             self,
             classify,
+            "classifier",
             ["verdict"],
             whole_number("window_length", window_length),
             rate_hz,

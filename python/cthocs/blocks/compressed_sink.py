@@ -53,6 +53,7 @@ class compressed_sink(RetuneSetters, _native.window_sink):
         _native.window_sink.__init__(
             self,
             recorder,
+            "compressed_sink",
             [],
             live_piece_length(sample_rate_hz),
             sample_rate_hz,

@@ -71,6 +71,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
         _native.window_sink.__init__(
             self,
             pack,
+            "packet_encoder",
             [_PORT],
             whole_number("packet_length", packet_length, 1, _native.MAX_WINDOW_LENGTH),
             sample_rate_hz,

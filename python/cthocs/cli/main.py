@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
+from .._parallel import single_threaded_blas
 from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
 from . import analyze, compress, cumulants, demo, live, reproduce, simulate
@@ -42,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with _ctrl_c_ends_pipes():
+        with _ctrl_c_ends_pipes(), single_threaded_blas():
             status = options.run(options)
             sys.stdout.flush()
         return status

@@ -109,7 +109,7 @@ def _verdict(signals: list[Message]) -> str:
 def _describe(signal: Message, rank: int) -> str:
     facts = []
     if signal["confidence"] is not None:
-        facts.append(f"{signal['confidence']:.0%} sure")
+        facts.append(f"{min(signal['confidence'], 0.99):.0%} sure")
     for other in signal["alternatives"][:1]:
         facts[-1:] = [f"{''.join(facts)} (or {other['modulation']}, {other['confidence']:.0%})"]
     if signal["symbol_rate_hz"] is not None:

@@ -53,7 +53,7 @@ def _open_rtlsdr(arguments: str, wanted: Tuning) -> Radio:
 def _open_soapy(arguments: str, wanted: Tuning) -> Radio:
     settings = dict(part.strip().partition("=")[::2] for part in arguments.split(","))
     try:
-        source = _component("soapy").source(arguments, "fc32", 1)
+        source = _component("soapy").source(arguments, "fc32", 1, "", "", [""], [""])
     except RuntimeError as error:
         if "no match" in str(error) and (driver := settings.get("driver")):
             raise RadioError(

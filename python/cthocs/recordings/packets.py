@@ -4,6 +4,7 @@
 docs/live.md specifies the format.
 """
 
+import math
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
@@ -46,6 +47,11 @@ class PacketHeader:
         sample_count("start_sample", header.start_sample)
         whole_number("length", header.length, 1, _native.MAX_WINDOW_LENGTH)
         _native.check_sample_rate(header.sample_rate_hz)
+        if (
+            not math.isfinite(header.center_frequency_hz or 0)
+            or not 0 <= (header.rx_time_s or 0) < 2**53
+        ):
+            raise ValueError("its frequency or time is out of range")
         return header
 
     @property

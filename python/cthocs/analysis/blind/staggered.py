@@ -176,7 +176,12 @@ def _test_pair(
         return None
     msk_share = _msk_probability(fits, values.real, c4_share)
     label = "msk" if msk_share > 0.5 else "oqpsk"
-    if label == "oqpsk" and noise_share < 0.15 and c4_share < _SINE_C4_SHARE and not emission.sparse:
+    if (
+        label == "oqpsk"
+        and noise_share < 0.15
+        and c4_share < _SINE_C4_SHARE
+        and not emission.sparse
+    ):
         return None
     fit = next(fit for fit in fits if _labelled_shapes()[fit.shape] == label)
     frequency, slope = track.trend(clock.bursts, clock.true_times_symbols)
@@ -209,7 +214,10 @@ def _is_random(values: NDArray, bit_power: float, bursts: Pieces) -> bool:
         return False
     # So does FM of one tone, whose period is too long for the predictor.
     lags = range(1, min(_MAX_PERIOD_BITS, len(values) // 4))
-    if any(abs(values[lag:] @ values[:-lag]) > _PERIODIC_CORRELATION * (values @ values) for lag in lags):
+    if any(
+        abs(values[lag:] @ values[:-lag]) > _PERIODIC_CORRELATION * (values @ values)
+        for lag in lags
+    ):
         return False
     return not changes_on_coarser_grid(np.sign(values[1:] * values[:-1]), bursts)
 

@@ -88,7 +88,9 @@ class Channel:
         count = max(1, round(len(self.samples) * length / len(self._spectrum)))
         samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
         centre_hz = self.centre_hz + centre * step_hz
-        return Channel(samples, length * step_hz, centre_hz, passband, kept_rate_hz=self.kept_rate_hz)
+        return Channel(
+            samples, length * step_hz, centre_hz, passband, kept_rate_hz=self.kept_rate_hz
+        )
 
 
 def phasors(turns: ArrayLike) -> Samples:

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a compiled Qt example, and prints what its analyzer and display hold.
+
+    python drive_example.py MODULE.py STEP...
+
+A step is a modulation, to wait until the display names it, or a statement on the `graph`.
+"""
+
+import json
+import runpy
+import sys
+import time
+from dataclasses import asdict
+from pathlib import Path
+
+from PyQt5 import QtWidgets
+
+path, *steps = sys.argv[1:]
+application = QtWidgets.QApplication([])
+graph = runpy.run_path(path)[Path(path).stem]()
+widget = graph.display.widget()
+graph.show()
+graph.start()
+give_up_s = time.monotonic() + 60
+for step in steps:
+    if "(" in step:
+        exec(step)
+        continue
+    while widget.spectrum.labels()[:1] != [step] and time.monotonic() < give_up_s:
+        application.processEvents()
+        time.sleep(0.01)
+graph.stop()
+graph.wait()
+state = {
+    "reports": [asdict(report) for report in graph.analyzer.results()],
+    "verdict": widget.verdict.text(),
+    "bands": widget.spectrum.labels(),
+    "lines": [panel.labels() for panel in widget.lag_spectra],
+    "threshold_points": [len(panel.threshold.getData()[0]) for panel in widget.lag_spectra],
+    "cumulants": widget.cumulants.measured.opts["y"].tolist(),
+    "history": [label for _, verdicts in widget.history.entries for label, _ in verdicts],
+}
+print(json.dumps(state))

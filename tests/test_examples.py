@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every example, compiled and run as its user would, with its result checked."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from radio_rig import CARRIER, ROOT
+
+EXAMPLES = ROOT / "examples"
+RECORDING = EXAMPLES / "sensors_433.92M_250k.cu8"
+
+
+@pytest.fixture(scope="module")
+def compiled(rig, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    done = rig.run("grcc", "-o", folder, *EXAMPLES.glob("*.grc"))
+    assert done.returncode == 0, done.stdout
+    return folder
+
+
+@pytest.fixture
+def drive(rig, compiled):
+    def run(name, *steps, **settings):
+        command = [sys.executable, ROOT / "tests/drive_example.py", compiled / f"{name}.py", *steps]
+        done = rig.run(*command, cwd=EXAMPLES, **settings)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return run
+
+
+def output_of(*command):
+    return subprocess.check_output(command, text=True, timeout=120)
+
+
+def test_the_papers_chain_names_its_signal_in_every_window(compiled):
+    assert output_of(sys.executable, compiled / "paper_chain.py").count("(modulation . qpsk)") == 3
+
+
+def test_the_simulated_signal_follows_its_controls_and_the_display_shows_why(drive):
+    change = "graph.set_gamma(0.8); graph.set_snr_db(12); graph.set_modulation('qpsk')"
+    state = drive("simulated_signal", "16qam", change, "qpsk")
+    last = [r for r in state["reports"] if r["signals"] and r["duration_s"] > 0.26][-1]
+    assert (last["gamma"], last["signals"][0]["snr_db"]) == (0.8, pytest.approx(12, abs=1))
+    assert (state["history"][0], state["history"][-1]) == ("16qam", "qpsk")
+    assert re.search(r"qpsk</b>.*31\.4 kBd", state["verdict"])
+    assert state["lines"][0] == ["symbol rate"]
+    assert "4 × carrier" in state["lines"][2]
+    assert min(state["threshold_points"]) > 100
+    assert state["cumulants"][:3] == pytest.approx([0, 1, 1], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "first_hz", "rate_hz"), [("rtl_sdr", 433.92e6, 2.4e6), ("usrp", 915e6, 2e6)]
+)
+def test_no_window_spans_the_retune_of_a_radio(drive, name, first_hz, rate_hz):
+    reports = drive(name, "qpsk", "graph.set_freq(868e6)", "bpsk")["reports"]
+    found = {
+        (s["modulation"], round(s["frequency_hz"] - CARRIER * rate_hz, -3))
+        for report in reports
+        if report["samples_used"] > 20_000
+        for s in report["signals"]
+    }
+    assert found == {("qpsk", first_hz), ("bpsk", 868e6)}
+
+
+def test_the_recording_shows_both_of_its_signals(drive):
+    state = drive("recording", "qpsk")
+    assert state["bands"] == ["qpsk", "2fsk"]
+    assert re.search(r"433\.975.*2fsk.*9\.6 kBd", state["verdict"].replace("433.974999", "433.975"))
+
+
+def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
+    launch = (
+        "import subprocess; graph.stop(); graph.wait(); "
+        f"sensor = subprocess.Popen([sys.executable, '{compiled}/sensor.py']); "
+        "graph.start()"
+    )
+    rejoin = (
+        "graph.stop(); graph.wait(); widget.spectrum.clear_notes(); time.sleep(0.5); graph.start()"
+    )
+    state = drive("processor", launch, "8psk", rejoin, "8psk", "sensor.kill()")
+    whole = [report for report in state["reports"] if report["duration_s"] > 0.26]
+    assert len(whole) >= 2
+    for report in whole:
+        (found,) = report["signals"]
+        assert (found["modulation"], found["frequency_hz"]) == (
+            "8psk",
+            pytest.approx(867.97e6, abs=5),
+        )
+        assert report["gamma"] == pytest.approx(0.25, abs=0.01)
+
+
+def test_a_frozen_display_does_not_hold_the_stream_back(drive):
+    freeze = "from helpers import wait_until; wait_until(lambda: len(graph.analyzer.results()) > 4)"
+    state = drive("simulated_signal", freeze, "16qam")
+    assert len(state["history"]) > 4
+
+
+def test_the_headless_scripts():
+    assert re.fullmatch(
+        r"qpsk, 32000 Bd, \+5500\d Hz from the centre\n2fsk, 960\d Bd, -(5999|6000)\d Hz from the centre\n",
+        output_of(sys.executable, EXAMPLES / "name_signals.py", RECORDING),
+    )
+    lines = output_of(sys.executable, EXAMPLES / "watch_stream.py").splitlines()
+    assert lines[0] == "0.00 s: bpsk"
+    assert any(line.endswith("s: 16qam") for line in lines)
+
+
+def test_the_cpp_program_links_the_installed_library(tmp_path):
+    if "CTHOCS_BUILD_DIR" not in os.environ:
+        pytest.skip("scripts/test tells where the library is installed")
+    prefix = f"-DCMAKE_PREFIX_PATH={os.environ['CTHOCS_BUILD_DIR']}/prefix"
+    output_of("cmake", "-S", EXAMPLES / "cpp", "-B", tmp_path, "-G", "Ninja", prefix)
+    output_of("cmake", "--build", tmp_path)
+    found = re.findall(r"carrier (\d+) Hz, \|C40\| (\S+)", output_of(tmp_path / "measure_c40"))
+    expected = pytest.approx(0.75, abs=0.12)
+    assert [(int(carrier), float(size)) for carrier, size in found] == [(2300, expected)] * 3

@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link that carries only kept samples."""
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, cthocs, gr
+from helpers import listen, noise, source, wait_until
+
+PACKET, COUNT = 5000, 8
+X = 0.2 * noise(PACKET * COUNT)
+CLOCK = {"gamma": 0.2, "seed": 2**63 + 5}
+
+
+def encoded(x=X, **options):
+    graph = gr.top_block()
+    options = {"sample_format": "cf32", "packet_length": PACKET, **CLOCK, **options}
+    encoder = cthocs.packet_encoder(sample_rate_hz=1e5, center_frequency_hz=868e6, **options)
+    graph.connect(source(x), encoder)
+    messages = listen(graph, encoder, "packets")
+    graph.run()
+    return [pmt.deserialize_str(pmt.serialize_str(message)) for message in messages()]
+
+
+def decoded(packets, kept_count, lags=(0,)):
+    """The indices, a row of values for each lag, each window's span, and the decoder."""
+    graph, decoder, link = (
+        gr.top_block(),
+        cthocs.packet_decoder(lags),
+        blocks.message_strobe(pmt.PMT_T, 100_000),
+    )
+    graph.msg_connect(link, "strobe", decoder, "packets")
+    sinks = [blocks.vector_sink_c() for _ in lags] + [blocks.vector_sink_b(8)]
+    orders = [(len(lags), 0, lags)]
+    windows = cthocs.cumulant_sink(orders, sample_rate_hz=1, window_length=10**6)
+    for port, sink in enumerate(sinks):
+        graph.connect((decoder, port), sink)
+        graph.connect((decoder, port), (windows, port))
+    graph.start()
+    for packet in packets:
+        link.message_port_pub(pmt.intern("strobe"), packet)
+    wait_until(lambda: min(s.nitems_read(0) for s in sinks) >= kept_count)
+    wait_until(lambda: windows.nitems_read(0) >= kept_count - 1)
+    graph.stop()
+    graph.wait()
+    indices = np.array(sinks[-1].data(), np.uint8).view(np.int64)
+    return indices, np.array([sink.data() for sink in sinks[:-1]]), windows.results(), decoder
+
+
+def kept_in(numbers):
+    return np.concatenate(
+        [cthocs.kept_indices(PACKET, **CLOCK, start_sample=n * PACKET) for n in numbers]
+    )
+
+
+@pytest.mark.parametrize(
+    ("numbers", "starts", "missed"),
+    [
+        (range(8), [0], 0),
+        ([3, 4, 5], [3], 0),  # A late join.
+        ([0, 1, 4, 5, 7], [0, 4, 7], 3),  # Lost packets.
+        ([5, 6, 0, 1], [5, 0], 0),  # The sensor starts again.
+    ],
+)
+def test_every_sample_finds_its_place_on_the_clock(numbers, starts, missed):
+    packets, expected = encoded(), kept_in(numbers)
+    indices, (values,), windows, decoder = decoded([packets[n] for n in numbers], len(expected))
+    np.testing.assert_array_equal(indices, expected)
+    np.testing.assert_array_equal(values, X[expected])
+    assert [window.start_sample for window in windows] == [n * PACKET for n in starts]
+    assert all(window.length % PACKET == 0 for window in windows[:-1])
+    assert {(w.sample_rate_hz, w.center_frequency_hz) for w in windows} == {(1e5, 868e6)}
+    assert decoder.samples_missed() == missed * PACKET
+
+
+def test_a_decoder_picks_its_lags_and_integers_come_close():
+    expected = kept_in(range(COUNT))
+    _, rows, _, _ = decoded(encoded(lags=[0, 1, 3], sample_format="cs16"), len(expected), [0, 3])
+    np.testing.assert_allclose(rows, [X[expected], np.r_[0, 0, 0, X][expected]], atol=2**-15)
+
+
+def test_gamma_can_change_on_the_way():
+    graph = gr.top_block()
+    encoder = cthocs.packet_encoder(
+        sample_rate_hz=1e5, packet_length=3001, sample_format="cf32", **CLOCK
+    )
+    graph.connect(source(X, 500), blocks.throttle(8, 1e5), encoder)
+    messages = listen(graph, encoder, "packets")
+    graph.start()
+    wait_until(lambda: encoder.nitems_read(0) > 0)
+    encoder.set_gamma(0.6)
+    graph.wait()
+    assert {pmt.to_python(pmt.car(m))["gamma"] for m in messages()} == {0.2, 0.6}
+    indices, (values,), _, _ = decoded(
+        messages(), sum(pmt.length(pmt.cdr(m)) // 8 for m in messages())
+    )
+    np.testing.assert_array_equal(values, X[indices])
+
+
+def test_foreign_and_damaged_messages_are_named_and_ignored(capfd):
+    first, second, *_ = encoded()
+
+    def altered(key, value):
+        return pmt.cons(
+            pmt.dict_add(pmt.car(first), pmt.intern(key), pmt.to_pmt(value)), pmt.cdr(first)
+        )
+
+    junk = [
+        pmt.intern("hello"),
+        pmt.cons(pmt.PMT_NIL, pmt.cdr(first)),
+        pmt.cons(pmt.car(first), pmt.make_u8vector(3, 0)),
+        *(altered(*change) for change in [("version", 2), ("length", 2**40), ("gamma", "x")]),
+        *(altered(*change) for change in [("rx_time_s", np.inf), ("center_frequency_hz", "x")]),
+    ]
+    indices, *_ = decoded([*junk, second], len(kept_in([1])))
+    np.testing.assert_array_equal(indices, kept_in([1]))
+    log = "".join(capfd.readouterr())
+    for complaint in (
+        "not a PDU",
+        "not a packet",
+        "size does not fit",
+        "newer gr-cthocs",
+        "length",
+    ):
+        assert complaint in log
+
+
+def test_the_link_carries_little_but_the_kept_samples():
+    packets = encoded(packet_length=None, sample_format="cs16")
+    sent = sum(len(pmt.serialize_str(packet)) for packet in packets)
+    assert 0.2 < sent / (4 * len(X)) < 0.21 + 0.05
