@@ -55,6 +55,8 @@ def test_classifier_block_gives_the_array_decisions(method):
     assert block.results()[-1].length == length - 1000
     first = cthocs.Classifier(**known).classify(x[:length], gamma=0.2)
     assert pmt.to_python(verdicts()[0]) == {
+        "center_frequency_hz": None,
+        "skipped_windows": 0,
         "start_sample": 0,
         "length": length,
         "modulation": "bpsk",

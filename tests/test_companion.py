@@ -2,6 +2,7 @@
 """The block descriptions, through GNU Radio Companion's own compiler."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -112,8 +113,8 @@ def test_generated_code_builds_every_block_and_calls_its_setters(tmp_path):
     result = compile_flowgraph(write_flowgraph(tmp_path, VALID), tmp_path)
     assert result.returncode == 0, result.stdout
     code = (tmp_path / "one.py").read_text()
-    assert code.count(".set_gamma(self.knob / 2)") == 5
-    assert code.count(".set_false_alarm_probability(self.knob / 100)") == 3
+    assert len(re.findall(r"set_gamma\(+self.knob / 2", code)) == 5
+    assert len(re.findall(r"set_false_alarm_probability\(+self.knob / 100", code)) == 3
 
     # grcc leaves out a block that it cannot find, and still succeeds.
     script = f"""

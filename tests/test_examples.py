@@ -71,7 +71,8 @@ def test_no_window_spans_the_retune_of_a_radio(drive, name, first_hz, rate_hz):
 def test_the_recording_shows_both_of_its_signals(drive):
     state = drive("recording", "qpsk")
     assert state["bands"] == ["qpsk", "2fsk"]
-    assert re.search(r"433\.975.*2fsk.*9\.6 kBd", state["verdict"].replace("433.974999", "433.975"))
+    frequencies_mhz = [float(text) for text in re.findall(r"at (\S+) MHz", state["verdict"])]
+    assert frequencies_mhz == pytest.approx([433.975, 433.86], abs=2e-5)
 
 
 def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
@@ -103,7 +104,8 @@ def test_a_frozen_display_does_not_hold_the_stream_back(drive):
 
 def test_the_headless_scripts():
     assert re.fullmatch(
-        r"qpsk, 32000 Bd, \+5500\d Hz from the centre\n2fsk, 960\d Bd, -(5999|6000)\d Hz from the centre\n",
+        r"qpsk, 32000 Bd, \+5500\d Hz from the centre\n"
+        r"2fsk, 960\d Bd, -(5999|6000)\d Hz from the centre\n",
         output_of(sys.executable, EXAMPLES / "name_signals.py", RECORDING),
     )
     lines = output_of(sys.executable, EXAMPLES / "watch_stream.py").splitlines()

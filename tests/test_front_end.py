@@ -211,3 +211,12 @@ def test_windows_pool_their_doubts(random):
 def test_a_slice_of_the_field_benchmark():
     answers = [(labels(s.samples)[:1], s.label) for s in map(scenes.in_the_field, range(39))]
     assert np.mean([answer == [label] for answer, label in answers]) >= 0.9
+
+
+def test_the_gaps_of_a_sparse_clock_are_no_bursts():
+    for number in range(24):
+        scene = scenes.cspb_like(number)
+        report = cthocs.analyze(scene.samples, 1, gamma=0.05, seed=number, front_end="off")
+        for signal in report.signals:
+            assert signal.duty_cycle > 0.9
+            assert signal.symbol_rate_hz in (None, pytest.approx(scene.symbol_rate, 0.01))

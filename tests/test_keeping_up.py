@@ -137,8 +137,8 @@ def test_the_chains_frequencies_and_threshold_change():
 
 
 def test_hints_reach_the_analyzer_and_the_classifier():
-    block = cthocs.analyzer(1, carrier_hz=-0.3, **WAITING)
-    first, *_, last = results_after(block, lambda: block.set_carrier_hz(None))
+    block = cthocs.analyzer(1, center_hz=-0.3, bandwidth_hz=0.1, **WAITING)
+    first, *_, last = results_after(block, lambda: block.set_band(None, None))
     assert "qpsk" not in [signal.modulation for signal in first.signals]
     assert last.signals[0].modulation == "qpsk"
 

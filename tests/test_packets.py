@@ -24,21 +24,19 @@ def encoded(x=X, **options):
 
 def decoded(packets, kept_count, lags=(0,)):
     """The indices, a row of values for each lag, each window's span, and the decoder."""
-    graph, decoder, link = (
-        gr.top_block(),
-        cthocs.packet_decoder(lags),
-        blocks.message_strobe(pmt.PMT_T, 100_000),
-    )
-    graph.msg_connect(link, "strobe", decoder, "packets")
+    graph, decoder = gr.top_block(), cthocs.packet_decoder(lags)
+    link = gr.basic_block("link", None, None)
+    link.message_port_register_out(port_name := pmt.intern("out"))
+    graph.msg_connect(link, "out", decoder, "packets")
     sinks = [blocks.vector_sink_c() for _ in lags] + [blocks.vector_sink_b(8)]
     orders = [(len(lags), 0, lags)]
-    windows = cthocs.cumulant_sink(orders, sample_rate_hz=1, window_length=10**6)
+    windows = cthocs.cumulant_sink(orders, sample_rate_hz=1e5, window_length=10**6)
     for port, sink in enumerate(sinks):
         graph.connect((decoder, port), sink)
         graph.connect((decoder, port), (windows, port))
     graph.start()
     for packet in packets:
-        link.message_port_pub(pmt.intern("strobe"), packet)
+        link.message_port_pub(port_name, packet)
     wait_until(lambda: min(s.nitems_read(0) for s in sinks) >= kept_count)
     wait_until(lambda: windows.nitems_read(0) >= kept_count - 1)
     graph.stop()
@@ -128,4 +126,4 @@ def test_foreign_and_damaged_messages_are_named_and_ignored(capfd):
 def test_the_link_carries_little_but_the_kept_samples():
     packets = encoded(packet_length=None, sample_format="cs16")
     sent = sum(len(pmt.serialize_str(packet)) for packet in packets)
-    assert 0.2 < sent / (4 * len(X)) < 0.21 + 0.05
+    assert sent / (4 * len(X)) == pytest.approx(CLOCK["gamma"], abs=0.015)

@@ -91,9 +91,13 @@ void capture_follower::obey_retune(int64_t sample, const cut_receiver& cut)
     if (!changes(announced.rate_hz, d_tuning.rate_hz) &&
         !changes(announced.frequency_hz, d_tuning.frequency_hz))
         return;
+    // The radio may have changed a little before this, or will seem to a little after.
+    const bool is_in_doubt = d_is_live && sample > 0;
+    if (is_in_doubt)
+        d_settled_sample = sample;
     cut(sample, sample);
     begin_capture(sample, announced, 0);
-    if (d_is_live && sample > 0)
+    if (is_in_doubt)
         d_settled_sample = sample + std::llround(settling_s * *d_tuning.rate_hz);
 }
 
@@ -111,7 +115,8 @@ void capture_follower::obey(const capture_tags& tags,
     const std::optional<double> error_s = time_error_s(tags, sample);
 
     if (is_retune || tags.is_gap || is_untimed_gap || error_s) {
-        cut(std::min(tags.gap_sample.value_or(sample), sample), sample);
+        const int64_t end_sample = tags.gap_sample.value_or(sample);
+        cut(sample < d_position ? end_sample : std::min(end_sample, sample), sample);
         begin_capture(sample,
                       d_follows_tags ? tuning{tags.rate_hz, tags.frequency_hz} : tuning{},
                       std::max(0.0, error_s.value_or(0)));

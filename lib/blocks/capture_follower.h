@@ -42,7 +42,7 @@ public:
 
     window_origin origin_at(int64_t sample) const;
 
-    //! Whether this capture may still hold samples from before an untagged retune.
+    //! Whether the unfinished window may span an untagged retune.
     bool is_settling() const { return d_settled_sample.has_value(); }
 
 private:

@@ -27,7 +27,7 @@ public:
 
     /*!
      * Announces a change that the source does not tag. An empty value stays as it is. Of
-     * a live stream the next 0.2 s are then left out, as they may predate the change.
+     * a live stream, the unfinished window and the next 0.2 s are then left out.
      */
     virtual void retune(std::optional<double> sample_rate_hz,
                         std::optional<double> center_frequency_hz) = 0;
