@@ -23,8 +23,9 @@ parameters:
     hide: ${ 'none' if samples == 'all' else 'all' }
 -   id: window_length
     label: Window (samples)
-    dtype: int
-    default: '262144'
+    dtype: raw
+    default: None
+    hide: ${ 'part' if window_length is None else 'none' }
 -   id: pass_through
     label: Tagged Output
     dtype: enum
@@ -146,7 +147,7 @@ asserts:
 - ${ sample_rate_hz > 0 }
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
-- ${ 1 <= window_length <= 2**24 }
+- ${ window_length is None or 1 <= window_length <= 2**24 }
 - ${ (center_hz is None) == (bandwidth_hz is None) }
 - ${ bandwidth_hz is None or bandwidth_hz > 0 }
 - ${ symbol_rate_hz is None or 0 < symbol_rate_hz <= sample_rate_hz }
@@ -193,7 +194,7 @@ documentation: |-
 
     Input: Kept samples takes the outputs of NU Sample and Hold, Compressed Source or Packet Decoder. Sample Rate is then the one before any sample was dropped.
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
-    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM.
+    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^22 samples.
     False-Alarm Probability: that noise passes for a line in one lag product's spectrum.
     Tagged Output: the input, as each window is answered, with a tag cthocs_signal where each signal starts.
     Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.

@@ -95,7 +95,8 @@ def test_doubt_between_large_qams_is_stated():
         }
 
 
-@pytest.mark.parametrize("number", range(16))
+# The last three are FM of tones and a chirp, whose squares have the two lines of OQPSK.
+@pytest.mark.parametrize("number", [*range(16), 10002, 10130, 10111])
 def test_what_has_no_label_is_unknown(number):
     assert answer(scenes.stranger(number).samples) == "unknown"
 

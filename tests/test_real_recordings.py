@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Third-party recordings, which only some machines have."""
 
+import accuracy
+import numpy as np
 import pytest
 from accuracy import read_manifest, recorded
+from signals import modulated
 
 
 @pytest.mark.parametrize(("is_whole", "least"), [(False, 16), (True, 14)], ids=["spans", "whole"])
@@ -21,3 +24,16 @@ def test_a_satellite_from_a_quarter_of_its_samples(recordings, cli, seed):
     assert signal["modulation"] == "bpsk"
     assert signal["symbol_rate_hz"] == pytest.approx(9600, rel=0.02)
     assert signal["carrier_hz"] == pytest.approx(12500, abs=20)
+
+
+def test_the_benchmark_scores_files_in_the_layout_of_cspb(tmp_path):
+    (tmp_path / "truth.txt").write_text(
+        "7 dqpsk 10 1e-3 0.35 5 4 9.0 0\r\n8 bpsk 8 0 0.5 1 0 9.0 0\r\n"
+    )
+    x, _ = modulated(np.random.default_rng(0), "pi4dqpsk", 32768, samples_per_symbol=12.5)
+    (tmp_path / "batch").mkdir()
+    header = np.array([2, len(x)], "<i4").tobytes()
+    (tmp_path / "batch/signal_7.tim").write_bytes(header + x.astype("<c8").tobytes())
+    (case,) = accuracy.cspb_files(tmp_path, tmp_path / "truth.txt")
+    outcome = accuracy.cspb_file(case)
+    assert (outcome.answer, outcome.is_right) == ("pi4dqpsk", True)

@@ -13,7 +13,7 @@ namespace gr::cthocs {
 namespace {
 
 // What may wait while a live stream is analysed: enough to outlast a slow window.
-constexpr int64_t backlog_samples = int64_t{1} << 22;
+constexpr int64_t backlog_samples = int64_t{1} << 23;
 constexpr int64_t max_backlog_windows = 32;
 
 } // namespace

@@ -18,6 +18,7 @@ from .options import AnalysisOptions
 
 # Below this, no line can stand out from its reference cells.
 _MIN_KEPT_SAMPLES = 64
+_SMALLEST_SCALE = float(np.finfo(np.float32).tiny)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,31 +79,33 @@ def read_window(
 def _conditioned(
     seen: KeptSamples, indices: np.ndarray, length: int, recording: Recording
 ) -> Window | None:
-    values = seen.values.astype(np.complex128)
-    offset = complex(values.mean())
-    values -= offset
-    scale = float(np.std(values))
-    if scale <= 1e-6 * abs(offset):
+    offset = complex(seen.values.mean(dtype=np.complex128))
+    centred = seen.values - np.complex64(offset)
+    parts = centred.view(np.float32)
+    scale = float(np.einsum("i,i", parts, parts, dtype=float) / len(centred)) ** 0.5
+    if scale <= max(1e-6 * abs(offset), _SMALLEST_SCALE):
         return None
     is_dense = len(seen) >= 0.98 * length
-    scaled = (values / scale).astype(np.complex64)
-    samples: Samples = np.zeros(length, np.complex64)
-    samples[seen.indices] = scaled if is_dense else np.where(find_spikes(scaled), 0, scaled)
+    parts *= np.float32(1 / scale)
+    samples: Samples = centred
+    if len(seen) < length:
+        samples = np.zeros(length, np.complex64)
+        samples[seen.indices] = centred if is_dense else np.where(find_spikes(centred), 0, centred)
     if is_dense:
         samples = without_impulses(samples)
 
     rate_hz, share = recording.sample_rate_hz, len(seen) / length
     passband = Band(0 if recording.is_real else -rate_hz / 2, rate_hz / 2)
     channel = Channel(
-        faded(samples) / np.float32(share), rate_hz, 0.0, passband, kept_rate_hz=share * rate_hz
+        faded(samples) * np.float32(1 / share), rate_hz, 0.0, passband, kept_rate_hz=share * rate_hz
     )
-    values = samples[indices]
+    values = samples if len(indices) == length else samples[indices]
     if recording.is_real:
         # The Hilbert transform of zero-filled samples is their share of the true one, plus noise.
         # Left so small, it adds the least noise; the image shrinks to (1 - γ) / (1 + γ).
         values = _analytic(samples.real)[indices] * 2 / (1 + share)
         channel = replace(channel, samples=_analytic(channel.samples.real))
-    kept = KeptSamples(indices, values.astype(np.complex64))
+    kept = KeptSamples(indices, values.astype(np.complex64, copy=False))
     clipped = is_clipped(seen.values.real if recording.is_real else seen.values)
     return Window(channel, kept, is_dense, recording.is_real, clipped, scale, offset / scale)
 

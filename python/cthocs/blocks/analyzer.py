@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that need to know nothing but the sample rate."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable
@@ -30,6 +31,7 @@ from .streams import (
 
 _PORTS = ["report", "evidence"]
 _LIVE_PICTURE_INTERVAL_S = 0.25
+_WINDOW_S = 0.4
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,8 @@ class analyzer(_Analyzer, _native.window_tagger):
 
     Args:
         on_report: Gets each report in turn, in one of the block's threads.
-        **options: See `AnalysisOptions` and `StreamOptions`.
+        **options: See `AnalysisOptions` and `StreamOptions`. By default `window_length` is the
+            power of two that lasts about 0.4 s, from 2^18 to 2^22.
     """
 
     def __init__(
@@ -167,8 +170,7 @@ class analyzer(_Analyzer, _native.window_tagger):
         on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
     ) -> None:
-        stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
-        known.check_against(sample_rate_hz)
+        stream, known = _split(options, sample_rate_hz)
         analysis = _WindowAnalysis(known, _all_samples, history_length, on_report)
         _native.window_tagger.__init__(
             self,
@@ -201,8 +203,7 @@ class kept_analyzer(_Analyzer, _native.window_sink):
     ) -> None:
         if options.keys() & {"gamma", "seed", "front_end"}:
             raise ValueError("kept samples take no gamma, seed or front_end")
-        stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
-        known.check_against(sample_rate_hz)
+        stream, known = _split(options, sample_rate_hz)
         analysis = _WindowAnalysis(known, _kept_samples, history_length, on_report)
         length = int(known.window_length)
         _native.window_sink.__init__(
@@ -218,6 +219,17 @@ class kept_analyzer(_Analyzer, _native.window_sink):
             None,
         )
         self._analysis = analysis
+
+
+def _split(options: dict[str, Any], sample_rate_hz: float) -> tuple[StreamOptions, AnalysisOptions]:
+    _native.check_sample_rate(sample_rate_hz)
+    if options.get("window_length") is None:
+        # A longer window costs less for each sample, and shows slower signals.
+        exponent = round(math.log2(_WINDOW_S * sample_rate_hz))
+        options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 22))
+    stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
+    known.check_against(sample_rate_hz)
+    return stream, known
 
 
 def _all_samples(window: Any) -> Recording:

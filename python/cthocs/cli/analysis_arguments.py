@@ -10,14 +10,13 @@ from ..classification.decision import Classes
 from . import arguments
 
 
-def add_analysis_options(parser: ArgumentParser) -> None:
+def add_analysis_options(parser: ArgumentParser, default_window: str) -> None:
     add = parser.add_argument_group("analysis").add_argument
     add(
         "--window",
         type=arguments.count,
-        default=AnalysisOptions.window_length,
         metavar="L",
-        help="the most samples in one window (default: %(default)s)",
+        help=f"the most samples in one window (default: {default_window})",
     )
     add(
         "--method",
@@ -68,7 +67,7 @@ def analysis_options(options: Namespace) -> AnalysisOptions:
         classes=_classes(options),
         method=options.method,
         false_alarm_probability=options.false_alarm,
-        window_length=options.window,
+        window_length=options.window or AnalysisOptions.window_length,
     )
 
 

@@ -42,7 +42,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_parallel_options(parser, "1")
     parser.add_argument("--per-window", action="store_true", help="report each window apart")
     arguments.add_input_options(parser, front_end="auto")
-    add_analysis_options(parser)
+    add_analysis_options(parser, str(AnalysisOptions.window_length))
 
 
 def run(options: Namespace) -> int:

@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="how many windows to analyse at once (default: %(default)s)",
     )
     arguments.add_front_end_option(add, "auto")
-    add_analysis_options(parser)
+    add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^22")
 
 
 def run(options: Namespace) -> int:
@@ -61,13 +61,9 @@ def run(options: Namespace) -> int:
         except RadioError as error:
             return report_failure(options.device, str(error), False)
         recorder = _recorder(options, radio)
-        watch = Watch(
-            radio,
-            options.duration,
-            recorder,
-            threads=options.threads,
-            **{field.name: getattr(known, field.name) for field in fields(known)},
-        )
+        chosen = {field.name: getattr(known, field.name) for field in fields(known)}
+        chosen |= {"window_length": options.window, "threads": options.threads}
+        watch = Watch(radio, options.duration, recorder, **chosen)
         view = JsonLines(output) if options.json else SignalTable(output)
         with closing(view), _running(watch):
             count = 0

@@ -106,6 +106,8 @@ def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Li
         products += [searched(*named) for named in _powers_along_their_line(emission, hints)]
     # Rectangular pulses are also pulses at any multiple of their rate.
     highest_hz = _MAX_RATE_CORES * emission.span_hz(0.6, with_lines=False)
+    if emission.sparse:  # Zero-filled samples have a line at the rate of their own grid.
+        highest_hz = min(highest_hz, 0.9 * emission.sparse.rate_hz)
     found = [
         (product, line)
         for product in products

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import grey_closing, uniform_filter1d
 
 from ... import _native
-from .channel import Channel
+from .channel import Channel, powers_of
 
 # Times are in reciprocal bandwidths, which are about symbols.
 _BLOCK_TIME = 2.0
@@ -35,7 +35,7 @@ def group_bursts(channel: Channel, width_hz: float) -> list[BurstGroup]:
     """The strongest first. Silence makes a group too, and a steady signal is one long burst."""
     # The clock's own gaps must not pass for those between bursts.
     unit = channel.rate_hz / min(width_hz, channel.kept_rate_hz)
-    power = np.abs(channel.samples) ** 2
+    power = powers_of(channel.samples)
     lags = [max(1, round(share * channel.rate_hz / width_hz)) for share in (0.25, 0.5)]
     groups: list[BurstGroup] = []
     for burst in sorted(_steady_pieces(power, unit), key=len, reverse=True):
@@ -65,7 +65,7 @@ def _steady_pieces(power: np.ndarray, unit: float) -> list[range]:
     count = len(power) // block
     if count < 2 * _BRIDGED_BLOCKS:
         return [range(len(power))]
-    blocks = power[: count * block].reshape(count, block).mean(axis=1)
+    blocks = power[: count * block].reshape(count, block) @ np.full(block, 1 / block, np.float32)
     bridged = grey_closing(blocks, _BRIDGED_BLOCKS, mode="nearest")
     level_db = 10 * np.log10(bridged + 1e-7 * bridged.max() + 1e-30)
     states_db = np.arange(level_db.min(), level_db.max() + _LEVEL_STEP_DB, _LEVEL_STEP_DB)

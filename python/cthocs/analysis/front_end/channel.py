@@ -93,6 +93,11 @@ class Channel:
         )
 
 
+def powers_of(samples: Samples) -> NDArray[np.float32]:
+    """|x|², without the square root that `abs` takes."""
+    return np.square(samples.real) + np.square(samples.imag)
+
+
 def phasors(turns: ArrayLike) -> Samples:
     """exp(j 2π turns), in single precision however many turns there are."""
     turns = np.asarray(turns)

@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 
 from ..._arguments import Samples
 from ...recordings.sample_types import RealOrComplex
+from .channel import powers_of
 
 FADE_SHARE = 1 / 256
 
@@ -21,16 +22,21 @@ _CLIPPED_SHARE = 0.002
 
 def find_spikes(values: Samples) -> NDArray[np.bool_]:
     """Which single values tower over their neighbours."""
-    power = _frames(np.abs(values) ** 2)
-    upper_quartile = np.partition(power, _FRAME_LENGTH * 3 // 4)[:, _FRAME_LENGTH * 3 // 4]
-    level = maximum_filter1d(upper_quartile, 3)[:, None]
-    return (power > _SPIKE_POWER_RATIO * level).ravel()[: len(values)]
+    return _spikes_in(_frames(powers_of(values))).ravel()[: len(values)]
+
+
+def _spikes_in(powers: NDArray) -> NDArray[np.bool_]:
+    upper_quartile = np.partition(powers, _FRAME_LENGTH * 3 // 4)[:, _FRAME_LENGTH * 3 // 4]
+    return powers > _SPIKE_POWER_RATIO * maximum_filter1d(upper_quartile, 3)[:, None]
 
 
 def without_impulses(samples: Samples) -> Samples:
     """Zeroes spikes, and short stretches that are both loud and white."""
-    frames = _frames(np.where(find_spikes(samples), 0, samples))
-    power = np.mean(np.abs(frames) ** 2, axis=1)
+    frames = _frames(samples)
+    powers = powers_of(frames)
+    is_spike = _spikes_in(powers)
+    frames[is_spike], powers[is_spike] = 0, 0
+    power = powers @ np.full(_FRAME_LENGTH, 1 / _FRAME_LENGTH, np.float32)
     usual = median_filter(power, _NEARBY_FRAMES, mode="mirror")
     loud = np.flatnonzero(power > _LOUD_FRAME_RATIO * usual)
     spectra = np.abs(fft(frames[loud] * np.hanning(_FRAME_LENGTH))) ** 2 + 1e-30
@@ -43,13 +49,18 @@ def faded(samples: Samples) -> Samples:
     """With soft ends, since a signal that is cut off clicks in every band."""
     places = np.arange(round(FADE_SHARE * len(samples))) + 0.5
     ramp = np.sin(np.pi / 2 * places / max(1, len(places))) ** 2
-    gains = np.r_[ramp, np.ones(len(samples) - 2 * len(ramp)), ramp[::-1]]
-    return samples * gains.astype(np.float32)
+    softened = samples.copy()
+    softened[: len(ramp)] *= ramp
+    softened[len(samples) - len(ramp) :] *= ramp[::-1]
+    return softened
 
 
 def is_clipped(values: RealOrComplex) -> bool:
-    """Whether I or Q piles up at its extremes, while it also takes many values between."""
-    parts = np.ascontiguousarray(values[np.isfinite(values)]).view(np.float32)
+    """Whether I or Q piles up at its extremes, while it also takes many values between.
+
+    The values must be finite.
+    """
+    parts = np.ascontiguousarray(values).view(np.float32)
     if len(parts) < 256:
         return False
     low, high = parts.min(), parts.max()

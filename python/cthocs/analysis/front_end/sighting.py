@@ -77,7 +77,8 @@ def sightings(
     wide = window.narrowed(
         band.centre_hz, band.scaled(_SEARCH_PASSBAND).within(room), 2 * band.width_hz
     )
-    tight = wide.narrowed(band.centre_hz, band.scaled(1.5).within(room), wide.rate_hz)
+    core = band.scaled(1.5).within(room)
+    tight = wide if core == wide.passband else wide.narrowed(band.centre_hz, core, wide.rate_hz)
     snr_db = 10 * np.log10(gamma * hump.top_density / hump.base_density)
     cycles = float(np.interp(snr_db, _SNRS_DB, _CYCLES))
     fade = round(FADE_SHARE * len(wide.samples))

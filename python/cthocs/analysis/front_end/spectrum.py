@@ -16,7 +16,7 @@ from .channel import EDGE_SHARE, Band, Channel, wrapped
 
 Floats = NDArray[np.floating[Any]]
 
-_FRAMES_IN_A_SHORT_BURST = 8
+_FRAMES_IN_A_SHORT_BURST = 8  # A power of two.
 _CELLS_PER_INDEPENDENT_CELL = 1.9  # For Hann's window.
 _DYNAMIC_RANGE = 1e-7
 _LINE_CELLS = 7
@@ -42,8 +42,10 @@ class Spectrum:
         density = power.mean(axis=0, dtype=float)
         looks = max(1.0, 0.9 * len(power))
         if favour_bursts and len(power) >= 4 * _FRAMES_IN_A_SHORT_BURST:
-            local = uniform_filter1d(power, _FRAMES_IN_A_SHORT_BURST, axis=0, mode="wrap")
-            density = np.square(local, dtype=float).mean(axis=0) / (density + 1e-300)
+            local = _running_mean(power)
+            density = (
+                np.einsum("ij,ij->j", local, local, dtype=float) / len(local) / (density + 1e-300)
+            )
             looks *= 0.7
 
         passband = channel.passband
@@ -85,6 +87,14 @@ def spectrogram(samples: Samples, cell_count: int) -> NDArray[np.float32]:
     frames = sliding_window_view(samples, cell_count)[:: cell_count // 2]
     cells = fft(frames * (window / np.linalg.norm(window)), overwrite_x=True)
     return cells.real**2 + cells.imag**2
+
+
+def _running_mean(rows: NDArray) -> NDArray:
+    """Over a short burst, round the ends. Doubling sums beat a filter along the slow axis."""
+    sums, count = np.concatenate([rows, rows[: _FRAMES_IN_A_SHORT_BURST - 1]]), 1
+    while count < _FRAMES_IN_A_SHORT_BURST:
+        sums, count = sums[count:] + sums[:-count], 2 * count
+    return sums / np.float32(count)
 
 
 def power_of_two_near(value: float, low: int, high: int) -> int:
