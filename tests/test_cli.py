@@ -67,6 +67,7 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
             "start_s": 0,
             "duration_s": 0.04,
             "center_frequency_hz": None,
+            "frequency_hz": None,
             "bandwidth_hz": pytest.approx(1.3 * 123.4e3, rel=0.1),
             "power_db": pytest.approx(10 * np.log10(cthocs.Pulse("rc", 0.3).energy), abs=0.3),
             "roll_off": pytest.approx(0.3, abs=0.11),

@@ -204,7 +204,7 @@ def test_a_newer_or_damaged_file_is_refused(old, new, cause):
 @pytest.mark.parametrize(("name", "lags"), [("a.cf32", [0, 1.5]), ("a.cu8", [0])])
 def test_the_blocks_write_what_compress_writes(name, lags):
     options = {"gamma": 0.1, "seed": 3, "lags": lags}
-    cthocs.compress(cthocs.open_recording(name, 5, frequency_hz=9), "b", **options)
+    cthocs.compress(cthocs.open_recording(name, 5, frequency_hz=9.0), "b", **options)
     sink = cthocs.compressed_sink(
         "c", sample_rate_hz=5, center_frequency_hz=9, sample_format=name[2:], **options
     )

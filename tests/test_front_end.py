@@ -219,4 +219,5 @@ def test_the_gaps_of_a_sparse_clock_are_no_bursts():
         report = cthocs.analyze(scene.samples, 1, gamma=0.05, seed=number, front_end="off")
         for signal in report.signals:
             assert signal.duty_cycle > 0.9
-            assert signal.symbol_rate_hz in (None, pytest.approx(scene.symbol_rate, 0.01))
+            if signal.modulation != "unknown":
+                assert signal.symbol_rate_hz == pytest.approx(scene.symbol_rate, 0.01)

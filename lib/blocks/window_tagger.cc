@@ -23,6 +23,8 @@ public:
           d_window_length(static_cast<size_t>(window_length)),
           d_max_unsent_windows(static_cast<size_t>(stream.threads) + 1)
     {
+        // The last item is consumed only after it was sent, too late for its tags.
+        set_tag_propagation_policy(TPP_DONT);
     }
 
     bool start() override
@@ -73,7 +75,14 @@ private:
     void take(const gr_complex* input, int available)
     {
         d_has_ended = ends_after(*this, available);
-        walk(0, d_has_ended ? available : available - 1, nullptr,
+        const int taken = d_has_ended ? available : available - 1;
+        if (d_passes_through) {
+            std::vector<tag_t> tags;
+            get_tags_in_window(tags, 0, 0, taken);
+            for (const tag_t& tag : tags)
+                add_item_tag(0, tag);
+        }
+        walk(0, taken, nullptr,
              [&](size_t first, size_t count) { append(input + first, count); });
         consume_each(available - 1);
         if (d_has_ended)
