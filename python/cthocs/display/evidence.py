@@ -84,7 +84,7 @@ def _draw_details(figure: SubFigure, details: SignalEvidence) -> None:
     for column, picture in enumerate(details.lag_spectra):
         _draw_lines(axes := figure.add_subplot(grid[0, column]), picture)
         if column == 0:
-            axes.legend(loc="lower right", fontsize="x-small")
+            axes.legend(loc="upper right", fontsize="x-small")
     if details.symbols is not None and details.cumulants:
         _draw_cumulants(figure.add_subplot(grid[1, :2]), details.cumulants)
         axes = figure.add_subplot(grid[1, 2])
