@@ -68,9 +68,12 @@ def run(*chain):
 
 def start_command(line, **options):
     """A process that hears Ctrl-C, even if the tests run in the background and ignore it."""
-    return subprocess.Popen(
-        line, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options
-    )
+
+    def listen_again():
+        for number in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, signal.SIG_DFL)
+
+    return subprocess.Popen(line, preexec_fn=listen_again, **options)
 
 
 def read_all(recording):

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Bounded queues, skipped windows, errors, and setters while a flowgraph runs."""
 
+import subprocess
+import sys
 import threading
 import time
 
@@ -205,3 +207,45 @@ def test_setters_from_many_threads_lose_no_window():
     for thread in threads:
         thread.join()
     assert (chain.result_count(), chain.skipped_windows()) == (500, 0)
+
+
+@pytest.mark.parametrize("last_words", ["", "graph.stop()"])
+def test_python_may_exit_while_a_flowgraph_runs(last_words):
+    script = f"""
+import time
+from gnuradio import cthocs, gr
+graph, decoder = gr.top_block(), cthocs.packet_decoder()
+first = cthocs.signal_source(symbol_rate_hz=0.1)
+encoder = cthocs.packet_encoder(sample_rate_hz=1, gamma=1)
+analyzer, kept = cthocs.analyzer(1, window_length=8192), cthocs.kept_analyzer(1, window_length=8192)
+graph.connect(first, analyzer, encoder)
+graph.msg_connect(encoder, "packets", decoder, "packets")
+graph.connect((decoder, 0), (kept, 0))
+graph.connect((decoder, 1), (kept, 1))
+graph.start()
+while not kept.results():
+    time.sleep(0.01)
+{last_words}
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+
+
+def test_a_lock_loses_none_of_the_windows_that_wait_to_be_sent():
+    block = cthocs.analyzer(1e6, window_length=2**20, when_behind="wait")
+    graph, counter = gr.top_block(), np.arange(300_000)
+    marker = blocks.stream_to_tagged_stream(8, 1, 1000, "mark")
+    graph.connect(source(counter, 1000), blocks.throttle(8, 2e5), marker, block)
+    graph.connect(marker, reference := blocks.vector_sink_c())
+    (sink,) = collect(graph, block, 1)
+    graph.start()
+    wait_until(lambda: block.nitems_read(0) > 100_000)
+    graph.lock()
+    graph.unlock()
+    wait_until(lambda: len(block.results()) == 2)
+    graph.wait()
+    sent = np.real(sink.data())
+    np.testing.assert_array_equal(sent[:100_000], counter[:100_000])
+    # The last mark's place, counted back from the end, is the same on both sides of the block.
+    last_mark = max(tag.offset for tag in sink.tags() if str(tag.key) == "mark")
+    expected = max(tag.offset for tag in reference.tags())
+    assert len(sent) - last_mark == reference.nitems_read(0) - expected

@@ -121,6 +121,7 @@ def test_rtl_tcp_is_tuned_and_its_dc_spike_is_no_signal(rig):
         ("qpsk", 433.9513),
     }
     assert len(rows) >= 2
+    assert len(heading) < 80
 
 
 def test_the_dongles_rate_is_what_librtlsdr_prints():
@@ -151,7 +152,7 @@ def test_another_kind_of_server_is_refused():
     assert "not rtl_tcp" in done.stderr
 
 
-@pytest.mark.parametrize("ending", ["ctrl-c", "terminate", "closed pipe"])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP", "closed pipe"])
 @pytest.mark.filterwarnings("error")
 def test_it_ends_with_a_finished_recording(rig, tmp_path, ending):
     server, port = rig.serve_rtl_tcp(250e3)
@@ -162,7 +163,7 @@ def test_it_ends_with_a_finished_recording(rig, tmp_path, ending):
         process.stdout.close()
         process.wait(60)
     else:
-        process.send_signal(signal.SIGINT if ending == "ctrl-c" else signal.SIGTERM)
+        process.send_signal(getattr(signal, ending))
         assert all("signals" in record for record in records(process.stdout.read()))
     assert (process.wait(60), "Traceback" in process.stderr.read()) == (0, False)
     finished(server)
@@ -173,6 +174,19 @@ def test_it_ends_with_a_finished_recording(rig, tmp_path, ending):
     assert recording.sample_type.sigmf_name == "cu8"
     assert {"cthocs:length", "core:datetime"} <= recording.origin.metadata["captures"][0].keys()
     assert cthocs.analyze(recording).signals[0].frequency_hz == pytest.approx(433.95125e6, abs=20)
+
+
+def test_a_full_disk_ends_the_run_with_its_cause(rig, tmp_path):
+    command = " ".join(live(SOAPY, f"--json --record {tmp_path}/a"))
+    done = rig.run("sh", "-c", f"ulimit -f 1000; exec {command}")
+    assert (done.returncode, done.stderr.splitlines()[-1].endswith("File too large")) == (1, True)
+    assert ".py" not in done.stderr
+
+
+@pytest.mark.parametrize("closed", [">&-", "2>&-"])
+def test_a_closed_stream_harms_nothing(rig, closed):
+    done = rig.run("sh", "-c", f"exec {' '.join(live(SOAPY))} {closed}")
+    assert (done.returncode, len(records(done.stdout))) == (0, 4 * (closed != ">&-"))
 
 
 OSMOSDR_FLOWGRAPH = """

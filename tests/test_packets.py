@@ -14,8 +14,14 @@ CLOCK = {"gamma": 0.2, "seed": 2**63 + 5}
 
 def encoded(x=X, **options):
     graph = gr.top_block()
-    options = {"sample_format": "cf32", "packet_length": PACKET, **CLOCK, **options}
-    encoder = cthocs.packet_encoder(sample_rate_hz=1e5, center_frequency_hz=868e6, **options)
+    options = {
+        "center_frequency_hz": 868e6,
+        "sample_format": "cf32",
+        "packet_length": PACKET,
+        **CLOCK,
+        **options,
+    }
+    encoder = cthocs.packet_encoder(sample_rate_hz=1e5, **options)
     graph.connect(source(x), encoder)
     messages = listen(graph, encoder, "packets")
     graph.run()
@@ -127,3 +133,21 @@ def test_the_link_carries_little_but_the_kept_samples():
     packets = encoded(packet_length=None, sample_format="cs16")
     sent = sum(len(pmt.serialize_str(packet)) for packet in packets)
     assert sent / (4 * len(X)) == pytest.approx(CLOCK["gamma"], abs=0.015)
+
+
+def test_a_new_sensor_does_not_inherit_the_frequency():
+    packets = [encoded()[0], encoded(center_frequency_hz=None)[0]]
+    *_, windows, _ = decoded(packets, 2 * len(kept_in([0])))
+    assert [window.center_frequency_hz for window in windows] == [868e6, None]
+
+
+def test_a_link_within_one_flowgraph_can_run_twice():
+    graph, first, decoder = gr.top_block(), source(X), cthocs.packet_decoder()
+    graph.connect(first, encoder := cthocs.packet_encoder(sample_rate_hz=1e5, **CLOCK))
+    graph.msg_connect(encoder, "packets", decoder, "packets")
+    graph.connect((decoder, 0), sink := blocks.vector_sink_c())
+    graph.connect((decoder, 1), blocks.null_sink(8))
+    for _ in range(2):
+        first.rewind()
+        graph.run()
+    assert len(sink.data()) == len(cthocs.kept_indices(2 * len(X), **CLOCK))

@@ -33,6 +33,7 @@ bool changes(std::optional<double> next, std::optional<double> now)
 capture_follower::capture_follower(std::optional<double> sample_rate_hz,
                                    const stream_settings& stream)
     : d_follows_tags(stream.follow_tags),
+      d_given_frequency_hz(stream.center_frequency_hz),
       d_tuning{sample_rate_hz, stream.center_frequency_hz},
       d_latest_rate_hz(sample_rate_hz.value_or(1))
 {
@@ -91,6 +92,8 @@ void capture_follower::obey_retune(int64_t sample, const cut_receiver& cut)
     if (!changes(announced.rate_hz, d_tuning.rate_hz) &&
         !changes(announced.frequency_hz, d_tuning.frequency_hz))
         return;
+    if (announced.frequency_hz)
+        d_given_frequency_hz = announced.frequency_hz;
     // The radio may have changed a little before this, or will seem to a little after.
     const bool is_in_doubt = d_is_live && sample > 0;
     if (is_in_doubt)
@@ -122,6 +125,9 @@ void capture_follower::obey(const capture_tags& tags,
                       std::max(0.0, error_s.value_or(0)));
         if (!tags.time && (tags.is_gap || is_untimed_gap))
             d_time.reset();
+        // Our own sources tag all that they know of each capture.
+        if (tags.is_gap && tags.rate_hz && !tags.frequency_hz && d_follows_tags)
+            d_tuning.frequency_hz = d_given_frequency_hz;
     }
     if (tags.rate_hz)
         d_tagged.rate_hz = tags.rate_hz;

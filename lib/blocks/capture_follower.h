@@ -59,6 +59,7 @@ private:
 
     const bool d_follows_tags;
     bool d_is_live = false;
+    std::optional<double> d_given_frequency_hz;
     tuning d_tuning;
     tuning d_tagged;
     int64_t d_position = 0; //!< The index after the last sample walked.

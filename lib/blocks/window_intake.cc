@@ -35,7 +35,11 @@ window_intake::window_intake(window_handler handle,
         message_port_register_out(pmt::intern(port));
 }
 
-void window_intake::start_intake() { d_captures.set_live(d_queue.start()); }
+void window_intake::start_intake()
+{
+    d_captures.set_live(d_queue.start());
+    d_window_unix_time_s.reset();
+}
 
 void window_intake::walk(size_t skip,
                          size_t count,

@@ -31,6 +31,10 @@ public:
     {
         start_intake();
         d_passes_through = detail()->noutputs() > 0;
+        if (!d_passes_through) {
+            d_unsent.clear();
+            d_sent = 0;
+        }
         return true;
     }
 
@@ -64,9 +68,7 @@ public:
     {
         queue().hurry();
         end_window();
-        queue().drain();
-        d_unsent.clear();
-        d_sent = 0;
+        queue().drain(); // What is unsent goes out after an unlock.
         d_has_ended = false;
         return true;
     }
@@ -76,17 +78,26 @@ private:
     {
         d_has_ended = ends_after(*this, available);
         const int taken = d_has_ended ? available : available - 1;
-        if (d_passes_through) {
-            std::vector<tag_t> tags;
-            get_tags_in_window(tags, 0, 0, taken);
-            for (const tag_t& tag : tags)
-                add_item_tag(0, tag);
-        }
+        if (d_passes_through)
+            pass_tags(taken);
         walk(0, taken, nullptr,
              [&](size_t first, size_t count) { append(input + first, count); });
         consume_each(available - 1);
         if (d_has_ended)
             end_window();
+    }
+
+    void pass_tags(int count)
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, count);
+        uint64_t first_item = nitems_written(0) + d_samples.size() - d_sent;
+        for (const window_queue::job_ptr& job : d_unsent)
+            first_item += job->window.length;
+        for (tag_t& tag : tags) {
+            tag.offset = first_item + (tag.offset - nitems_read(0));
+            add_item_tag(0, tag);
+        }
     }
 
     void append(const gr_complex* samples, size_t count)

@@ -80,6 +80,9 @@ class Evidence:
     signals: list[SignalEvidence]
 
 
+NO_EVIDENCE = Evidence(np.empty(0), np.empty(0), [])  # Of a window without usable samples.
+
+
 def gather_evidence(scene: Scene, hints: Hints, signal_count: int) -> Evidence:
     spectrum, window = scene.survey.spectrum, scene.window
     frequencies_hz = spectrum.frequencies_hz

@@ -38,5 +38,6 @@ void bind_simulation(py::module& module);
 void bind_classification(py::module& module);
 void bind_blocks(py::module& module);
 void bind_deadline(py::module& module);
+void guard_python_exit();
 
 } // namespace gr::cthocs::bindings

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "python_function.h"
 
 #include <gnuradio/cthocs/chunk_source.h>
 #include <gnuradio/cthocs/cumulant_chain.h>
@@ -13,7 +13,6 @@
 #include <gnuradio/cthocs/signal_source.h>
 #include <gnuradio/cthocs/window_sink.h>
 #include <gnuradio/cthocs/window_tagger.h>
-#include <pybind11/functional.h>
 
 namespace gr::cthocs::bindings {
 
@@ -53,35 +52,81 @@ struct owned_window {
     std::vector<std::string> connected_ports;
 };
 
-// The callable that a handler returns gives the messages and the tags.
-using notes_pair =
-    std::pair<decltype(window_notes::messages), decltype(window_notes::tags)>;
-using python_handler = std::function<std::function<notes_pair()>(owned_window)>;
-
-window_handler adapted(python_handler handle)
+owned_window copy_of(const stream_window& window)
 {
-    return [handle](const stream_window& window) -> window_publisher {
-        const py::gil_scoped_acquire locked;
-        py::list channels;
-        for (const auto& channel : window.channels)
-            channels.append(to_array(channel));
-        const auto publish =
-            handle({window.start_sample, window.length, window.origin, window.gamma,
-                    to_array(window.indices), channels, window.connected_ports});
-        return [publish] {
-            auto [messages, tags] = publish();
-            return window_notes{std::move(messages), std::move(tags)};
-        };
+    py::list channels;
+    for (const auto& channel : window.channels)
+        channels.append(to_array(channel));
+    return {window.start_sample,      window.length, window.origin,         window.gamma,
+            to_array(window.indices), channels,      window.connected_ports};
+}
+
+//! A Python publisher returns the messages and the tags.
+window_notes notes_from(const py::object& publish)
+{
+    using pair =
+        std::pair<decltype(window_notes::messages), decltype(window_notes::tags)>;
+    auto [messages, tags] = publish().cast<pair>();
+    return {std::move(messages), std::move(tags)};
+}
+
+window_handler as_handler(const py::object& callable)
+{
+    return [handle = python_function(callable)](
+               const stream_window& window) -> window_publisher {
+        const auto publish = handle.call([&](const py::object& function) {
+            return python_function(function(copy_of(window)));
+        });
+        if (!publish)
+            return {};
+        return [publish] { return publish->call(notes_from).value_or(window_notes{}); };
     };
 }
 
-//! A factory like \p make, whose first argument is a handler in Python.
-template <typename Block, typename... Rest>
-auto taking_python_handler(Block (*make)(window_handler, Rest...))
+window_sink::sptr make_sink(const py::object& handle,
+                            const std::string& name,
+                            const std::vector<std::string>& ports,
+                            int64_t window_length,
+                            double sample_rate_hz,
+                            const stream_settings& stream,
+                            std::optional<clock_settings> clock,
+                            const std::vector<double>& lags,
+                            const py::object& on_finish)
 {
-    return [make](python_handler handle, Rest... rest) {
-        return make(adapted(std::move(handle)), rest...);
+    const auto finish = [callable = python_function(on_finish)] {
+        callable.call([](const py::object& function) {
+            if (!function.is_none())
+                function();
+            return true;
+        });
     };
+    return window_sink::make(as_handler(handle), name, ports, window_length,
+                             sample_rate_hz, stream, clock, lags, finish);
+}
+
+window_tagger::sptr make_tagger(const py::object& handle,
+                                const std::string& name,
+                                const std::vector<std::string>& ports,
+                                int64_t window_length,
+                                double sample_rate_hz,
+                                const stream_settings& stream)
+{
+    return window_tagger::make(as_handler(handle), name, ports, window_length,
+                               sample_rate_hz, stream);
+}
+
+chunk_source::sptr make_source(const std::string& name,
+                               const py::object& supply,
+                               int channels,
+                               bool with_indices)
+{
+    const auto next = [callable = python_function(supply)] {
+        const auto fetch = [](const py::object& function) {
+            return function().cast<std::optional<chunk>>();
+        };
+        return callable.call(fetch).value_or(std::nullopt);
+    };
+    return chunk_source::make(name, next, channels, with_indices);
 }
 
 void bind_windows(py::module& module)
@@ -118,10 +163,10 @@ void bind_windows(py::module& module)
         .def_property_readonly("sample_rate_hz", &windowed_block::sample_rate_hz)
         .def("_retune", &windowed_block::retune);
     block_class<window_sink, windowed_block>(module, "window_sink")
-        .def(py::init(taking_python_handler(&window_sink::make)))
+        .def(py::init(&make_sink))
         .def("_set_gamma", &window_sink::set_gamma);
     block_class<window_tagger, windowed_block>(module, "window_tagger")
-        .def(py::init(taking_python_handler(&window_tagger::make)));
+        .def(py::init(&make_tagger));
 }
 
 } // namespace
@@ -154,7 +199,8 @@ void bind_blocks(py::module& module)
     bind_block<cumulant_sink, cumulant_block>(module, "cumulant_sink");
     bind_block<cumulant_chain, cumulant_block>(module, "cumulant_chain")
         .def("_set_gamma", &cumulant_chain::set_gamma);
-    bind_block<chunk_source, gr::sync_block>(module, "chunk_source");
+    block_class<chunk_source, gr::sync_block>(module, "chunk_source")
+        .def(py::init(&make_source));
     bind_block<signal_source, gr::sync_block>(module, "signal_source")
         .def("_set_model", &signal_source::set_model, without_gil());
     bind_block<mailbox, gr::block>(module, "mailbox")

@@ -15,4 +15,5 @@ PYBIND11_MODULE(_native, module)
     bind_classification(module);
     bind_blocks(module);
     bind_deadline(module);
+    guard_python_exit();
 }

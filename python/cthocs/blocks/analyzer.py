@@ -14,7 +14,7 @@ from .. import _native
 from .._arguments import whole_number
 from .._notices import warnings_to
 from .._parallel import single_threaded_blas
-from ..analysis.evidence import Evidence, gather_evidence
+from ..analysis.evidence import NO_EVIDENCE, Evidence, gather_evidence
 from ..analysis.options import AnalysisOptions
 from ..analysis.pipeline import analyze_window
 from ..analysis.report import Report
@@ -93,7 +93,7 @@ class _WindowAnalysis:
         )
         messages = [("report", window_message(asdict(report)))]
         if "evidence" in window.connected_ports:
-            evidence = self._evidence(scenes[0], known, origin.is_live) if scenes else None
+            evidence = self._evidence(scenes[0], known, origin.is_live) if scenes else NO_EVIDENCE
             pictures = pmt.to_pmt(evidence and asdict(evidence))
             messages += [
                 ("evidence", pmt.dict_add(messages[0][1], pmt.intern("evidence"), pictures))
@@ -104,9 +104,9 @@ class _WindowAnalysis:
         ]
 
         def publish() -> Any:
-            self.history.append(report)
             if self._on_report:
                 self._on_report(report)
+            self.history.append(report)
             return messages, tags
 
         return publish
@@ -157,7 +157,8 @@ class analyzer(_Analyzer, _native.window_tagger):
     input with a tag `cthocs_signal` where each signal starts.
 
     Args:
-        on_report: Gets each report in turn, in one of the block's threads.
+        on_report: Gets each report in turn, in one of the block's threads. So it must not
+            lock the flowgraph or wait for it.
         **options: See `AnalysisOptions` and `StreamOptions`. By default `window_length` is the
             power of two that lasts about 0.4 s, from 2^18 to 2^22.
     """

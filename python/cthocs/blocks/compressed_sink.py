@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from gnuradio import gr
 
 from .. import _native
 from .._arguments import checked_seed
@@ -68,10 +69,6 @@ class compressed_sink(RetuneSetters, _native.window_sink):
         """What ended the recording early, if anything did. The stream itself goes on."""
         return self._recorder.error
 
-    def is_finished(self) -> bool:
-        """Whether the stream has ended, and the files hold all that came."""
-        return self._recorder.is_finished
-
 
 class _Recorder:
     def __init__(
@@ -82,31 +79,30 @@ class _Recorder:
     ) -> None:
         self.writer = open_writer(path, sample_rate_hz=rate_hz)
         self.error: OSError | None = None
-        self.is_finished = False
         self._open_writer, self._rate_hz = open_writer, rate_hz
         self._stem = self.writer.data_path.with_suffix("")
         self._capture_start: int | None = None
         self._file_count = 1
 
     def __call__(self, window: Any) -> Publisher:
-        self.is_finished = False
         # A later window could not follow a lost one, as positions come from the clock.
         if self.error is None:
             try:
                 self._store(window)
             except OSError as error:
-                self.error = error
-                raise
+                self._fail(error)
         return lambda: ([], [])
 
     def finish(self) -> None:
         try:
             self.writer.finish()
         except OSError as error:
-            self.error = self.error or error
-            raise
-        finally:
-            self.is_finished = True
+            self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        if self.error is None:
+            self.error = error
+            gr.logger("cthocs.compressed_sink").error(f"the recording ends here: {error}")
 
     def _store(self, window: Any) -> None:
         origin, span = (

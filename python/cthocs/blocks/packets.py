@@ -2,7 +2,8 @@
 """The two ends of a link that carries only kept samples, such as GNU Radio's ZeroMQ blocks."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 import pmt
@@ -99,11 +100,8 @@ class packet_decoder(gr.hier_block2):
         outputs = gr.io_signature(ports, ports, gr.sizeof_gr_complex)
         super().__init__("packet_decoder", gr.io_signature(0, 0, 0), outputs)
         mailbox = _native.mailbox(_PORT, _WAITING_PACKETS)
-        self._unpacker = _Unpacker(channel_lags)
-        chunks = self._unpacker.chunks(mailbox)
-        source = _native.chunk_source(
-            "packet_source", lambda: next(chunks, None), len(channel_lags), True
-        )
+        self._unpacker = _Unpacker(mailbox, channel_lags)
+        source = _native.chunk_source("packet_source", self._unpacker, len(channel_lags), True)
         self.message_port_register_hier_in(_PORT)
         self.msg_connect(self, _PORT, mailbox, _PORT)
         for port in range(ports):
@@ -115,26 +113,29 @@ class packet_decoder(gr.hier_block2):
 
 
 class _Unpacker:
-    def __init__(self, lags: list[float]) -> None:
+    def __init__(self, mailbox: Any, lags: list[float]) -> None:
         self.samples_missed = 0
-        self._lags = lags
+        self._mailbox, self._lags = mailbox, lags
+        self._waiting: deque[Any] = deque()
         self._last: PacketHeader | None = None
         self._tags: Tags = []
         self._warn = warning_log("cthocs.packet_decoder")
 
-    def chunks(self, mailbox: Any) -> Iterator[Any]:
-        while True:
-            is_last = mailbox.is_closed()
-            for message in mailbox.fetch(_PATIENCE_S):
-                try:
-                    yield from self._unpacked(message)
-                except (ValueError, TypeError) as error:
-                    self._warn(f"ignoring a message: {str(error).splitlines()[0]}")
-            if is_last:
-                return
-            yield _native.Chunk([[] for _ in self._lags], [], [], None)  # Lets the flowgraph stop.
+    def __call__(self) -> Any:
+        """The next chunk, or None once the sender has finished."""
+        if not self._waiting:
+            is_closed = self._mailbox.is_closed()
+            self._waiting.extend(self._mailbox.fetch(_PATIENCE_S))
+            if is_closed and not self._waiting:
+                return None
+        try:
+            if self._waiting and (chunk := self._unpacked(self._waiting.popleft())):
+                return chunk
+        except (ValueError, TypeError) as error:
+            self._warn(f"ignoring a message: {str(error).splitlines()[0]}")
+        return _native.Chunk([[] for _ in self._lags], [], [], None)  # Lets the flowgraph stop.
 
-    def _unpacked(self, message: Any) -> Iterator[Any]:
+    def _unpacked(self, message: Any) -> Any:
         if not pmt.is_pair(message) or not pmt.is_u8vector(pmt.cdr(message)):
             raise ValueError("it is not a PDU of bytes")
         header = PacketHeader.parse(pmt.to_python(pmt.car(message)))
@@ -145,12 +146,15 @@ class _Unpacker:
         last = self._last
         if last is None or not _continues(last, header):
             self._tags = _opening_tags(header, last)
-            self.samples_missed += max(0, header.start_sample - last.stop_sample) if last else 0
+        if last and header.start_sample > last.stop_sample:
+            self.samples_missed += header.start_sample - last.stop_sample
+            self._warn("packets are missing: the link lost them, or they came too fast")
         self._last = header
-        if len(indices):
-            rows = [header.lags.index(lag) for lag in self._lags]
-            tags, self._tags = self._tags, []
-            yield _native.Chunk(values[rows], indices, tags, header.stop_sample)
+        if len(indices) == 0:
+            return None
+        rows = [header.lags.index(lag) for lag in self._lags]
+        tags, self._tags = self._tags, []
+        return _native.Chunk(values[rows], indices, tags, header.stop_sample)
 
 
 def _continues(last: PacketHeader, header: PacketHeader) -> bool:

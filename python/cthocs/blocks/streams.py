@@ -60,6 +60,7 @@ class RetuneSetters:
         self._retune(sample_rate_hz, None)
 
     def set_center_frequency_hz(self, center_frequency_hz: float | None) -> None:
+        """None changes nothing."""
         self._retune(None, center_frequency_hz)
 
 

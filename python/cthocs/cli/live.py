@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Show what a radio receives, as it happens."""
 
+import errno
 import os
 import signal
 import sys
@@ -24,8 +25,9 @@ from .output import INPUT_FAILED, report_failure, tell, warnings_about
 _OPENING_TIMEOUT_S = 60  # A USRP may have to load its FPGA image.
 _INTERRUPT_PATIENCE_S = 0.6
 _INTERRUPT_DEADLINE_S = 0.9
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _MAX_DEFAULT_THREADS = 4
+
+_deadlines: list[Any] = []  # They last as long as the process.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -65,31 +67,59 @@ def run(options: Namespace) -> int:
         chosen |= {"window_length": options.window, "threads": options.threads}
         watch = Watch(radio, options.duration, recorder, **chosen)
         view = JsonLines(output) if options.json else SignalTable(output)
-        with closing(view), _running(watch):
-            count = 0
-            for count, report in enumerate(watch.reports(), 1):  # noqa: B007
-                view.show(report)
+        count, output_error = _follow(watch, view, output)
         tell(f"{count} windows analysed, {watch.skipped_windows} skipped")
-        status = report_failure(options.device, watch.failure, False) if watch.failure else 0
-        if recorder and (write_error := recorder.error()):
-            status = report_failure(options.record, write_error, False)
+        failures = [
+            (options.device, watch.failure),
+            (options.record, watch.recording_error),
+            ("output", output_error),
+        ]
+        status = max((report_failure(name, why, False) for name, why in failures if why), default=0)
+        if _deadlines:
+            _handle_stop_signals(signal.SIG_IGN)
         if not watch.has_ended:
             tell("left without waiting for the radio or the last windows")
-            os._exit(status)  # Python's own exit would wait for them, or crash them.
+            os._exit(status)  # Python's own exit would wait for them.
     return status
+
+
+def _follow(
+    watch: Watch, view: JsonLines | SignalTable, output: TextIO
+) -> tuple[int, OSError | None]:
+    """Shows the reports until the stream ends. Returns their number, and what broke the output."""
+
+    def interrupt(*_: object) -> None:
+        # This also covers a reader that blocks our output, and a driver that will not close.
+        status = INPUT_FAILED if watch.failure or watch.recording_error else 0
+        _deadlines.append(_native.Deadline(_INTERRUPT_DEADLINE_S, "", status))
+        watch.stop(_INTERRUPT_PATIENCE_S)
+
+    count = 0
+    _handle_stop_signals(interrupt)
+    watch.start()
+    try:
+        with closing(view):
+            for report in watch.reports():
+                view.show(report)
+                count += 1
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), output.fileno())
+        watch.stop(_INTERRUPT_PATIENCE_S)
+        count += sum(1 for _ in watch.reports())
+        # A reader or terminal that has left has what it wanted.
+        return count, None if error.errno in (errno.EPIPE, errno.EIO) else error
+    return count, None
 
 
 def _open(options: Namespace) -> Radio:
     message = f"cthocs: {options.device}: it did not open within {_OPENING_TIMEOUT_S} s\n"
     # Python hears no signal while a driver works, and there is nothing to flush yet.
-    with _handling(signal.SIG_DFL):
-        deadline = _native.Deadline(
-            _OPENING_TIMEOUT_S, message.encode(errors="replace"), INPUT_FAILED
-        )
-        try:
-            radio = open_radio(options.device, Tuning(options.freq, options.rate, options.gain))
-        finally:
-            deadline.cancel()
+    _handle_stop_signals(signal.SIG_DFL)
+    deadline = _native.Deadline(_OPENING_TIMEOUT_S, message.encode(errors="replace"), INPUT_FAILED)
+    try:
+        radio = open_radio(options.device, Tuning(options.freq, options.rate, options.gain))
+    finally:
+        deadline.cancel()
     tuning = radio.tuning
     gain = "automatic gain" if tuning.gain_db is None else f"a gain of {tuning.gain_db:g} dB"
     tell(
@@ -113,37 +143,10 @@ def _recorder(options: Namespace, radio: Radio) -> compressed_sink | None:
     )
 
 
-@contextmanager
-def _running(watch: Watch) -> Iterator[None]:
-    deadlines = []
-
-    def interrupt(*_: object) -> None:
-        # For a reader that has stopped reading, and so blocks our output.
-        deadlines.append(_native.Deadline(_INTERRUPT_DEADLINE_S, "", 0))
-        watch.stop(_INTERRUPT_PATIENCE_S)
-
-    watch.start()
-    try:
-        with _handling(interrupt):
-            yield
-    except OSError as error:
-        watch.stop(_INTERRUPT_PATIENCE_S)
-        for _ in watch.reports():
-            pass
-        is_wanted = isinstance(error, BrokenPipeError)
-        os._exit(0 if is_wanted else report_failure("output", error, False))
-    finally:
-        deadlines.clear()
-
-
-@contextmanager
-def _handling(handler: Callable[..., None] | signal.Handlers) -> Iterator[None]:
-    before: list[Any] = [signal.signal(number, handler) for number in _STOP_SIGNALS]
-    try:
-        yield
-    finally:
-        for number, earlier in zip(_STOP_SIGNALS, before, strict=True):
-            signal.signal(number, earlier)
+def _handle_stop_signals(handler: Callable[..., None] | signal.Handlers) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As by nohup.
+            signal.signal(number, handler)
 
 
 @contextmanager

@@ -20,10 +20,9 @@ _REDRAW_S = 0.5
 _LOG_S = 1.0
 _MEMORY_S = 5.0  # A burst stays on the screen for so long.
 _MAX_REPORTS = 256
-_ROW = "{:8}  {:10} {:>10} {:>16} {:>15} {:>10} {:>8}"
+_ROW = "{:8} {:10} {:>10} {:>10} {:>15} {:>10} {:>8}"
 _HEADING = _ROW.format(
-    *("time", "modulation", "confidence", "symbol rate (Bd)"),
-    *("frequency (MHz)", "band (kHz)", "SNR (dB)"),
+    "time", "modulation", "confidence", "rate (Bd)", "frequency (MHz)", "band (kHz)", "SNR (dB)"
 )
 
 

@@ -21,6 +21,7 @@ _INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    _reopen_closed_streams()
     parser = argparse.ArgumentParser(
         prog="cthocs",
         description="Which signals are on the air, from a random fraction of the samples.",
@@ -60,6 +61,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
 
 
+def _reopen_closed_streams() -> None:
+    """Or the next file that is opened would take the stream's place."""
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+            setattr(sys, name, open(descriptor, "w" if descriptor else "r"))  # noqa: SIM115
+
+
 @contextmanager
 def _ctrl_c_ends_pipes() -> Iterator[None]:
     """Ctrl-C is how a pipe from a radio ends, so the command first finishes with what came."""
@@ -76,6 +85,7 @@ def _ctrl_c_ends_pipes() -> Iterator[None]:
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, before)
+        if signal.getsignal(signal.SIGINT) is interrupt:
+            signal.signal(signal.SIGINT, before)
     if ended:
         raise KeyboardInterrupt

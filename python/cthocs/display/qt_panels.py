@@ -36,6 +36,7 @@ class _Panel(pg.PlotWidget):
     def __init__(self, title: str) -> None:
         super().__init__(background="w", enableMenu=False)
         self.setMinimumSize(240, 160)
+        self.resize(400, 200)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         for side in ("left", "bottom"):
@@ -48,18 +49,23 @@ class _Panel(pg.PlotWidget):
         return QtCore.QSize(340, 200)
 
     def name_it(self, title: str) -> None:
-        self.setTitle(html.escape(title), color=_INK, size="9pt")
+        # A title that is too long would push the plot out of its panel.
+        self.setTitle(html.escape(self.shortened(title, self.width() - 50)), color=_INK, size="9pt")
+
+    def shortened(self, text: str, width_px: int) -> str:
+        return self.fontMetrics().elidedText(text, QtCore.Qt.ElideRight, width_px)
 
     def add_note(self, item: Any) -> None:
         """An item that lasts until `clear_notes`."""
         self.addItem(item, ignoreBounds=True)
         self._notes.append(item)
 
-    def add_text(self, text: str, x: float, y: float) -> None:
-        # A label near an edge leans inwards.
-        low, high = self.getViewBox().viewRange()[0]
-        item = pg.TextItem(text, _INK, anchor=(float(np.clip((x - low) / (high - low), 0, 1)), 0))
-        item.setPos(x, y)
+    def add_text(self, text: str, x: float, row: int) -> None:
+        """In a line counted from the top. A label near an edge leans inwards."""
+        (low, high), (_, top) = self.getViewBox().viewRange()
+        lean = float(np.clip((x - low) / (high - low), 0, 1))
+        item = pg.TextItem(text, _INK, anchor=(lean, -0.6 * row))
+        item.setPos(x, top)
         self.add_note(item)
 
     def clear_notes(self) -> None:
@@ -72,21 +78,23 @@ class _Panel(pg.PlotWidget):
 
 class SpectrumPanel(_Panel):
     def __init__(self) -> None:
-        super().__init__("spectrum (dB/Hz), with the bands that were found")
+        super().__init__("spectrum (dB/Hz) and bands")
         self.setLabel("bottom", "from the centre", "Hz")
         self._curve = self.plot(pen=_colour(0))
 
     def draw(self, evidence: Message, report: Message) -> None:
         frequency_hz, level_db = evidence["frequency_hz"], evidence["level_db"]
         self._curve.setData(frequency_hz, level_db)
+        self.clear_notes()
+        if len(level_db) == 0:
+            return
         low_db, span_db = level_db.min(), 1.4 * max(np.ptp(level_db), 6)
         self.setRange(xRange=frequency_hz[[0, -1]], yRange=(low_db, low_db + span_db), padding=0)
-        self.clear_notes()
         for rank, signal in enumerate(report["signals"]):
             centre_hz, half_hz = signal["carrier_hz"] or 0, (signal["bandwidth_hz"] or 0) / 2
             band_hz, tint = (centre_hz - half_hz, centre_hz + half_hz), _colour(rank + 1, 0.2)
             self.add_note(pg.LinearRegionItem(band_hz, brush=tint, pen=tint, movable=False))
-            self.add_text(signal["modulation"], centre_hz, low_db + span_db * (1 - rank % 2 / 8))
+            self.add_text(signal["modulation"], centre_hz, rank % 2)
 
 
 class HistoryPanel(_Panel):
@@ -112,8 +120,9 @@ class HistoryPanel(_Panel):
             [rows.index(label) for _, label, _ in dots],
             brush=[self._shades[round(4 * confidence)] for _, _, confidence in dots],
         )
-        self.getAxis("left").setTicks([list(enumerate(rows))])
-        self.getAxis("left").setWidth(12 + max(map(self.fontMetrics().horizontalAdvance, rows)))
+        names = [self.shortened(label, self.width() // 3) for label in rows]
+        self.getAxis("left").setTicks([list(enumerate(names))])
+        self.getAxis("left").setWidth(12 + max(map(self.fontMetrics().horizontalAdvance, names)))
         self.setYRange(-0.5, len(rows) - 0.5, padding=0)
 
 
@@ -126,7 +135,9 @@ class LagPanel(_Panel):
         self._peaks = pg.ScatterPlotItem(size=6, pen=None, brush=_colour(3))
         self.addItem(self._peaks)
         if has_legend:
-            legend = self.addLegend(offset=(-1, 1), labelTextColor=_INK, labelTextSize="8pt")
+            legend = self.addLegend(
+                offset=(1, -1), brush="w", labelTextColor=_INK, labelTextSize="8pt"
+            )
             legend.addItem(self.threshold, "CFAR threshold")
 
     def draw(self, picture: Message | None) -> None:
@@ -147,7 +158,7 @@ class LagPanel(_Panel):
         self._peaks.setData([m["cycle_hz"] for m in marks], [m["level_db"] for m in marks])
         self.setRange(xRange=cycle_hz[[0, -1]], yRange=(low_db, high_db), padding=0)
         for row, mark in enumerate(marks):
-            self.add_text(mark["name"], mark["cycle_hz"], high_db - 0.1 * row * (high_db - low_db))
+            self.add_text(mark["name"], mark["cycle_hz"], row)
 
 
 class CumulantPanel(_Panel):
@@ -205,7 +216,7 @@ class SymbolPanel(_Panel):
         symbols, levels = details.get("symbols"), details.get("levels")
         self.setAspectLocked(levels is None)
         if levels is not None:
-            self.name_it(f"each symbol's {details['level_name']}")
+            self.name_it(details["level_name"])
             self._dots.setData(np.arange(len(levels))[:_SHOWN_SYMBOLS], levels[:_SHOWN_SYMBOLS])
             self.autoRange()
             return

@@ -60,6 +60,10 @@ class Watch:
         return self._analyzer.skipped_windows()
 
     @property
+    def recording_error(self) -> OSError | None:
+        return self._recorder.error() if self._recorder else None
+
+    @property
     def has_ended(self) -> bool:
         """False after `reports` if a driver or a slow window was left behind."""
         return self._has_ended.is_set()
@@ -104,7 +108,7 @@ class Watch:
         elif failure := flow.stall(count, self._analyzer.sample_rate_hz):
             self.failure = failure
             self.stop(_STALL_S)
-        elif self._recorder and self._recorder.error():
+        elif self.recording_error:
             self.stop(_STALL_S)
 
 
