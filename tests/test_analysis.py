@@ -127,3 +127,12 @@ def test_real_input_without_the_front_end(modulation, gamma):
     signal = only_signal(damaged, gamma=gamma, front_end="off")
     assert (signal.modulation, signal.snr_db is None) == (modulation, gamma < 1)
     assert signal.carrier_hz == pytest.approx(sent.carrier_hz, abs=5)
+
+
+def test_a_known_waveform_decides_where_the_blind_search_finds_no_class():
+    rates = {"symbol_rate_hz": 0.09918, "carrier_hz": 0.00018}
+    known = {"pulse": "rc:0.3", "amplitude": 1, "classes": cthocs.PAPER_CLASSES, **rates}
+    for seed in range(30):
+        x = cthocs.simulate("bpsk", 4096, cnr_db=3, seed=seed, delay_symbols=seed / 30, **rates)
+        report = cthocs.analyze(x, 1, gamma=0.1, seed=seed, front_end="off", **known)
+        assert [signal.modulation for signal in report.signals] == ["bpsk"]

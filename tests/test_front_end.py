@@ -221,3 +221,19 @@ def test_the_gaps_of_a_sparse_clock_are_no_bursts():
             assert signal.duty_cycle > 0.9
             if signal.modulation != "unknown":
                 assert signal.symbol_rate_hz == pytest.approx(scene.symbol_rate, 0.01)
+
+
+@pytest.mark.parametrize("number", [10417, 10508, 10794])
+def test_neighbours_on_one_symbol_clock_are_not_taken_for_one_emitter(number):
+    scene = scenes.in_the_field(number)
+    signal = found(scene.samples)[0]
+    assert (scene.kind, signal.modulation) == ("neighbours", scene.label)
+    assert signal.symbol_rate_hz == pytest.approx(scene.symbol_rate, rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_three_gmsk_carriers_are_not_one_wide_psk(seed):
+    random = np.random.default_rng(seed)
+    gains = {0: 1, -0.1: 0.32, 0.1: 0.63}
+    x = sum(g * make(random, "msk", 7.385, hz, bandwidth_time=0.3) for hz, g in gains.items())
+    assert found(x + 0.05 * white_noise(random, LENGTH))[0].modulation == "msk"

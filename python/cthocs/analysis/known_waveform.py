@@ -25,7 +25,7 @@ def as_told(
     if known.symbol_rate_hz is None or known.carrier_hz is None or pulse is None or not classes:
         return finding
     rate_hz, offset_hz = window.channel.rate_hz, known.carrier_hz - emission.centre_hz
-    if finding and finding.is_locked:
+    if finding and finding.is_locked and finding.is_named:
         slip_hz = abs(finding.offset_hz - offset_hz)
         slip_hz += abs((finding.symbol_rate_hz or 0) - known.symbol_rate_hz)
         slip_cycles = slip_hz * window.duration_s

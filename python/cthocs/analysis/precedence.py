@@ -5,10 +5,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from .front_end.channel import Band
+from .front_end.channel import Band, wrapped
 from .front_end.humps import Hump
 from .front_end.spectrum import Spectrum
 from .source import Source
+from .window import Window
 
 _INSIDE = 0.7  # The share of a band that must lie in another.
 _SKIRT_MARGIN = 4.0
@@ -42,15 +43,17 @@ def explains(source: Source, hump: Hump, spectrum: Spectrum) -> bool:
             or _is_ripple(hump, source)
         )
     if hump.band.share_in(source.band) > _INSIDE:
-        # A poor fit may be one to the wrong band.
-        return not source.finding.is_distorted or hump.power < 0.3 * seen.power
+        # A poor fit may be one to the wrong band. So may one whose top is far from flat.
+        is_linear = source.finding.symbols is not None and not source.finding.is_staggered
+        is_peaked = is_linear and 0.15 < hump.band.width_hz / seen.band.width_hz < 0.5
+        return not (source.finding.is_distorted or is_peaked) or hump.power < 0.3 * seen.power
     if seen.band.share_in(hump.band) > _INSIDE:
         is_whole = source.is_clean and not source.finding.is_bare_carrier
         return is_whole and hump.power < 3 * seen.power
     return _is_sidelobe(hump, source, spectrum)
 
 
-def listed(found: list[Source], is_clipped: bool) -> list[Source]:
+def listed(found: list[Source], window: Window) -> list[Source]:
     kept: list[Source] = []
     for source in sorted(found, key=_standing, reverse=True):
         if not any(_covers(other, source) for other in kept):
@@ -59,7 +62,7 @@ def listed(found: list[Source], is_clipped: bool) -> list[Source]:
         source
         for source in kept
         if not any(
-            _is_line_of(source, other) or _is_ghost_of(source, other, is_clipped)
+            _is_line_of(source, other) or _is_ghost_of(source, other, window)
             for other in kept
             if other is not source
         )
@@ -116,7 +119,7 @@ def _is_line_of(tone: Source, other: Source) -> bool:
     return is_centred or is_brief or (other.power > 2.5 * tone.power and other.is_man_made)
 
 
-def _is_ghost_of(ghost: Source, source: Source, is_clipped: bool) -> bool:
+def _is_ghost_of(ghost: Source, source: Source, window: Window) -> bool:
     """Whether it is a piece of the other, or what an imperfect radio would make of that."""
     ratio, host = ghost.power / source.power, source.sighting.hump
     is_faint = ghost.sighting.hump.top_density < 3 * host.top_density and not ghost.is_clean
@@ -125,9 +128,10 @@ def _is_ghost_of(ghost: Source, source: Source, is_clipped: bool) -> bool:
     if ratio > _CLIPPING_PRODUCT or not _is_on_with(ghost, source):
         return False
     band = source.band
-    is_mirrored = abs(ghost.carrier_hz + source.carrier_hz) < 0.1 * band.width_hz
+    off_mirror_hz = wrapped(ghost.carrier_hz + source.carrier_hz, window.channel.rate_hz)
+    is_mirrored = abs(off_mirror_hz) < 0.1 * band.width_hz
     if (
-        is_clipped
+        window.is_clipped
         or (is_mirrored and ratio < _MIRROR_IMAGE)
         or _is_ripple(ghost.sighting.hump, source)
     ):

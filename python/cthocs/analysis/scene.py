@@ -35,15 +35,19 @@ class Scene:
         else:
             chosen = Band.around(known.center_hz, known.bandwidth_hz)
             self._examine(self.survey.sightings_within(chosen))
-        self.sources = listed(self._found, window.is_clipped)
+        self.sources = listed(self._found, window)
         self.sources.sort(key=lambda source: -source.power)
 
     def _search(self) -> None:
         for hump in self._humps():
-            if len(self._examined) < _MAX_EMISSIONS and not any(
-                explains(source, hump, self.survey.spectrum) for source in self._found
+            earlier = len(self._found)
+            self._examine_unless_explained(hump, self._found)
+            # Neighbours that share a symbol clock can rise and fall against each other too.
+            if hump.parts and not any(
+                s.finding.deviation_hz or s.has_constant_envelope for s in self._found[earlier:]
             ):
-                self._examine(self.survey.sightings(hump))
+                for part in hump.parts:
+                    self._examine_unless_explained(part, self._found[:earlier])
         if any(source.finding.is_named for source in self._found):
             return
 
@@ -54,6 +58,12 @@ class Scene:
             guess = replace(guess, band=Band.around(centre_hz, 1.1 * known.symbol_rate_hz))
         if not any(source.sighting.hump.band.is_like(guess.band) for source in self._found):
             self._examine(self.survey.sightings(guess, is_certain=True), is_guess=True)
+
+    def _examine_unless_explained(self, hump: Hump, sources: list[Source]) -> None:
+        if len(self._examined) < _MAX_EMISSIONS and not any(
+            explains(source, hump, self.survey.spectrum) for source in sources
+        ):
+            self._examine(self.survey.sightings(hump))
 
     def _humps(self) -> list[Hump]:
         humps, carrier_hz = self.survey.humps, self._known.carrier_hz

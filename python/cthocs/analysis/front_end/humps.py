@@ -31,7 +31,7 @@ class Hump:
         band: Between the places where it has risen by about a third.
         power: What lies above the base, without the humps that stand on it.
         steepness: Its width near the top over that near the base; 1 for a rectangle.
-        is_joined: Whether it stands for several that one emitter makes.
+        parts: The humps that it stands for, if one emitter seems to make several.
     """
 
     band: Band
@@ -39,7 +39,7 @@ class Hump:
     base_density: float
     power: float
     steepness: float
-    is_joined: bool = False
+    parts: tuple["Hump", ...] = ()
 
 
 def find_humps(spectrum: Spectrum) -> list[Hump]:

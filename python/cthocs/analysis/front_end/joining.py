@@ -32,7 +32,7 @@ def joined(humps: list[Hump], window: Channel) -> list[Hump]:
         tied = _tied_to_the_first(parts[:_MAX_PARTS], window) if len(result) < _MAX_PARTS else []
         if len(tied) > 1:
             hull = Band(min(h.band.low_hz for h in tied), max(h.band.high_hz for h in tied))
-            first = replace(first, band=hull, power=sum(h.power for h in tied), is_joined=True)
+            first = replace(first, band=hull, power=sum(h.power for h in tied), parts=tuple(tied))
             rest = [hump for hump in rest if hump.band.share_in(hull.scaled(1.5)) < 0.6]
         result.append(first)
         humps = rest

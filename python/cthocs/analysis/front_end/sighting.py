@@ -139,7 +139,7 @@ def _hump_of(gated: Channel, sought: Hump, band: Band) -> Hump | None:
     ]
     if not near:
         return None
-    if sought.is_joined:
+    if sought.parts:
         return sought
     if alike := [hump for hump in near if hump.band.is_like(band)]:
         return alike[0]
