@@ -24,10 +24,10 @@ from .output import INPUT_FAILED, report_failure, tell, warnings_about
 
 _OPENING_TIMEOUT_S = 60  # A USRP may have to load its FPGA image.
 _INTERRUPT_PATIENCE_S = 0.6
-_INTERRUPT_DEADLINE_S = 0.9
+_INTERRUPT_DEADLINE_S = 0.8
 _MAX_DEFAULT_THREADS = 4
 
-_deadlines: list[Any] = []  # They last as long as the process.
+_deadlines: list[Any] = []  # One for each stop signal that came.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -75,11 +75,10 @@ def run(options: Namespace) -> int:
             ("output", output_error),
         ]
         status = max((report_failure(name, why, False) for name, why in failures if why), default=0)
-        if _deadlines:
-            _handle_stop_signals(signal.SIG_IGN)
         if not watch.has_ended:
             tell("left without waiting for the radio or the last windows")
-            os._exit(status)  # Python's own exit would wait for them.
+        if _deadlines or not watch.has_ended:
+            os._exit(status)  # All is flushed. Python's own exit is slow, and would wait for them.
     return status
 
 
@@ -89,7 +88,7 @@ def _follow(
     """Shows the reports until the stream ends. Returns their number, and what broke the output."""
 
     def interrupt(*_: object) -> None:
-        # This also covers a reader that blocks our output, and a driver that will not close.
+        # This also covers a reader that blocks our output.
         status = INPUT_FAILED if watch.failure or watch.recording_error else 0
         _deadlines.append(_native.Deadline(_INTERRUPT_DEADLINE_S, "", status))
         watch.stop(_INTERRUPT_PATIENCE_S)
