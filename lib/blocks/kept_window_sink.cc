@@ -64,12 +64,13 @@ void kept_window_sink::take(const gr_vector_const_void_star& inputs,
         return;
     }
     const auto* indices = static_cast<const int64_t*>(inputs.back()) + skip;
-    walk(skip, count, indices, [&](size_t first, size_t length) {
+    const auto push = [&](size_t first, size_t length) {
         std::array<const gr_complex*, max_channels> channels;
         for (size_t c = 0; c < d_windows.channel_count(); ++c)
             channels[c] = channel(c) + first;
         d_windows.push({indices + first, channels.data(), length});
-    });
+    };
+    walk(skip, count, indices, std::cref(push)); // A copy would allocate at each call.
 }
 
 //! Without the tag, a stream of kept samples ends at the last of them.

@@ -25,6 +25,7 @@ from .streams import (
     Publisher,
     RetuneSetters,
     StreamOptions,
+    span_of,
     warning_log,
     window_message,
 )
@@ -77,7 +78,7 @@ class _WindowAnalysis:
         with warnings_to(self._warn):
             plain = analyze_window(
                 self._read(window),
-                range(window.start_sample, window.start_sample + window.length),
+                span_of(window),
                 origin.center_frequency_hz,
                 known,
                 lambda scene, _: scenes.append(scene),
@@ -91,7 +92,8 @@ class _WindowAnalysis:
             unix_time_s=origin.unix_time_s,
             skipped_windows=origin.skipped_windows,
         )
-        messages = [("report", window_message(asdict(report)))]
+        values = asdict(report)
+        messages = [("report", window_message(values))]
         if "evidence" in window.connected_ports:
             evidence = self._evidence(scenes[0], known, origin.is_live) if scenes else NO_EVIDENCE
             pictures = pmt.to_pmt(evidence and asdict(evidence))
@@ -99,8 +101,8 @@ class _WindowAnalysis:
                 ("evidence", pmt.dict_add(messages[0][1], pmt.intern("evidence"), pictures))
             ]
         tags = [
-            (_sample_at(signal.start_s, report), pmt.to_pmt(asdict(signal)))
-            for signal in report.signals
+            (_sample_at(signal["start_s"], report), pmt.to_pmt(signal))
+            for signal in values["signals"]
         ]
 
         def publish() -> Any:
@@ -238,5 +240,5 @@ def _all_samples(window: Any) -> Recording:
 
 
 def _kept_samples(window: Any) -> Recording:
-    span = range(window.start_sample, window.start_sample + window.length)
-    return KeptArrays(window.indices, window.channels[0], span, window.origin.sample_rate_hz)
+    rate_hz = window.origin.sample_rate_hz
+    return KeptArrays(window.indices, window.channels[0], span_of(window), rate_hz)

@@ -15,7 +15,7 @@ from .._arguments import checked_seed
 from ..recordings.compressed_writer import CompressedWriter
 from ..recordings.recording import Capture, live_piece_length
 from ..recordings.sample_types import complex_format
-from .streams import Publisher, RetuneSetters, StreamOptions, warning_log
+from .streams import Publisher, RetuneSetters, StreamOptions, span_of
 
 
 class compressed_sink(RetuneSetters, _native.window_sink):
@@ -83,6 +83,7 @@ class _Recorder:
         self._stem = self.writer.data_path.with_suffix("")
         self._capture_start: int | None = None
         self._file_count = 1
+        self._log = gr.logger("cthocs.compressed_sink")
 
     def __call__(self, window: Any) -> Publisher:
         # A later window could not follow a lost one, as positions come from the clock.
@@ -102,13 +103,10 @@ class _Recorder:
     def _fail(self, error: OSError) -> None:
         if self.error is None:
             self.error = error
-            gr.logger("cthocs.compressed_sink").error(f"the recording ends here: {error}")
+            self._log.error(f"the recording ends here: {error}")
 
     def _store(self, window: Any) -> None:
-        origin, span = (
-            window.origin,
-            range(window.start_sample, window.start_sample + window.length),
-        )
+        origin, span = window.origin, span_of(window)
         if origin.sample_rate_hz != self._rate_hz:
             self._change_rate(origin.sample_rate_hz)
         if not self.writer.is_in_capture or origin.capture_start_sample != self._capture_start:
@@ -123,7 +121,7 @@ class _Recorder:
             self.writer.finish()
             self._file_count += 1
             path = path.with_name(f"{self._stem.name}-{self._file_count}{path.suffix}")
-            warning_log("cthocs.compressed_sink")(f"at {rate_hz:g} Hz, recording on in {path}")
+            self._log.warn(f"at {rate_hz:g} Hz, recording on in {path}")
         self.writer, self._rate_hz = self._open_writer(path, sample_rate_hz=rate_hz), rate_hz
 
 

@@ -4,6 +4,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import pmt
@@ -61,7 +62,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
                 rx_time_s=window.origin.rx_time_s,
             )
             payload = list(header.encode(window.channels))
-            pdu = pmt.cons(pmt.to_pmt(header.as_dict()), pmt.init_u8vector(len(payload), payload))
+            pdu = pmt.cons(pmt.to_pmt(asdict(header)), pmt.init_u8vector(len(payload), payload))
             return lambda: ([(_PORT, pdu)], [])
 
         if packet_length is None:

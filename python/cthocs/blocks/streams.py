@@ -90,6 +90,10 @@ def warning_log(name: str) -> Callable[[str], None]:
     return log_once
 
 
+def span_of(window: Any) -> range:
+    return range(window.start_sample, window.start_sample + window.length)
+
+
 def window_message(values: dict[str, Any]) -> Any:
     """`start_sample` is unsigned, as GNU Radio's item numbers are."""
     start_sample = pmt.from_uint64(values["start_sample"])

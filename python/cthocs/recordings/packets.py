@@ -5,7 +5,7 @@ docs/live.md specifies the format.
 """
 
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -57,9 +57,6 @@ class PacketHeader:
     @property
     def stop_sample(self) -> int:
         return self.start_sample + self.length
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
     def encode(self, channels: list[Samples]) -> bytes:
         return complex_format(self.sample_format).encode(np.transpose(channels)).tobytes()

@@ -46,7 +46,9 @@ def identify(emission: Emission, hints: Hints) -> Finding | None:
 def _merit(finding: Finding | None) -> int:
     if finding is None or not (finding.is_locked or finding.levels is not None):
         return 0
-    return 1 + int(finding.is_named and finding.is_locked) * (1 if finding.is_distorted else 2)
+    if not (finding.is_named and finding.is_locked):
+        return 1
+    return 2 if finding.is_distorted else _BEST_MERIT
 
 
 def _without_drift(

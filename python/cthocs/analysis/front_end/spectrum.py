@@ -12,7 +12,7 @@ from scipy.fft import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from ..._arguments import Samples
-from .channel import EDGE_SHARE, Band, Channel, wrapped
+from .channel import EDGE_SHARE, Band, Channel, powers_of, wrapped
 
 Floats = NDArray[np.floating[Any]]
 
@@ -86,7 +86,7 @@ def spectrogram(samples: Samples, cell_count: int) -> NDArray[np.float32]:
     window = np.hanning(cell_count + 2)[1:-1].astype(np.float32)
     frames = sliding_window_view(samples, cell_count)[:: cell_count // 2]
     cells = fft(frames * (window / np.linalg.norm(window)), overwrite_x=True)
-    return cells.real**2 + cells.imag**2
+    return powers_of(cells)
 
 
 def _running_mean(rows: NDArray) -> NDArray:
