@@ -42,6 +42,7 @@ bool window_queue::start()
     d_capacity = is_live ? std::clamp<int64_t>(backlog_samples / d_window_length, 2,
                                                max_backlog_windows)
                          : 2;
+    d_is_inline = !is_live && d_stream.threads == 1;
     d_connected_ports.clear();
     for (const std::string& port : d_ports)
         if (!pmt::is_null(d_owner.message_subscribers(pmt::intern(port))))
@@ -52,6 +53,12 @@ bool window_queue::start()
 void window_queue::push(job_ptr next)
 {
     next->window.connected_ports = d_connected_ports;
+    if (d_is_inline) {
+        next->window.origin.skipped_windows = d_skipped;
+        publish(*next, handle(*next));
+        next->is_over = true;
+        return;
+    }
     while (d_workers.size() < static_cast<size_t>(d_stream.threads))
         d_workers.emplace_back([this] { work(); });
 
@@ -114,18 +121,12 @@ void window_queue::work()
         d_changed.notify_all();
         lock.unlock();
 
-        window_publisher publisher;
-        try {
-            publisher = d_handle(current->window);
-        } catch (const std::exception& error) {
-            give_up(*current, error);
-        }
+        window_publisher publisher = handle(*current);
 
         lock.lock();
         d_changed.wait(lock, [&] { return d_published == turn; });
         lock.unlock();
-        if (publisher)
-            publish(*current, std::exchange(publisher, nullptr));
+        publish(*current, std::exchange(publisher, nullptr));
         lock.lock();
         ++d_published;
         current->is_over = true;
@@ -133,8 +134,20 @@ void window_queue::work()
     }
 }
 
+window_publisher window_queue::handle(const job& started)
+{
+    try {
+        return d_handle(started.window);
+    } catch (const std::exception& error) {
+        give_up(started, error);
+        return {};
+    }
+}
+
 void window_queue::publish(job& finished, const window_publisher& publisher)
 {
+    if (!publisher)
+        return;
     try {
         finished.notes = publisher();
         for (const auto& [port, message] : finished.notes.messages)

@@ -51,6 +51,7 @@ public:
 private:
     void work();
     void skip_down_to(size_t count);
+    window_publisher handle(const job& started);
     void publish(job& finished, const window_publisher& publisher);
     void give_up(const job& failed, const std::exception& error);
 
@@ -63,6 +64,7 @@ private:
 
     std::vector<std::string> d_connected_ports;
     bool d_skips = false;
+    bool d_is_inline = false; //!< A stream that can wait loses time to a second thread.
     size_t d_capacity = 1;
     std::atomic<uint64_t> d_skipped = 0;
     std::vector<std::thread> d_workers;
