@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.18)
 project(gr-cthocs VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CTHOCS_WARNINGS_AS_ERRORS "Stop the build at a compiler warning" OFF)
+option(CTHOCS_VECTOR_PATHS "Build the kernels for SIMD instruction sets too" ON)
 option(CTHOCS_BUILD_TESTS "Build the C++ programs that the tests run" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -13,11 +14,9 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 add_compile_options(-Wall -Wextra $<$<BOOL:${CTHOCS_WARNINGS_AS_ERRORS}>:-Werror>)
 
-# GNU Radio's package also selects the Python that it was built for, sets GR_PYTHON_DIR,
-# and brings the module that finds FFTW.
+# GNU Radio's package also selects the Python that it was built for, and sets GR_PYTHON_DIR.
 set(ENABLE_TESTING OFF CACHE BOOL "Unused; GNU Radio would look for Boost.Test")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
-find_package(FFTW3f REQUIRED)
 include(GNUInstallDirs)
 
 # Installed files find each other by relative paths, so that any prefix works.

@@ -17,9 +17,17 @@ target_compile_features(gnuradio-cthocs PUBLIC cxx_std_17)
 target_include_directories(gnuradio-cthocs SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR})
 target_link_libraries(gnuradio-cthocs
     PUBLIC gnuradio::gnuradio-runtime Volk::volk
-    PRIVATE gnuradio::gnuradio-fft fftw3f::fftw3f ${HIGHWAY_LIBRARY})
+    PRIVATE gnuradio::gnuradio-fft ${HIGHWAY_LIBRARY})
 set_target_properties(gnuradio-cthocs PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+if(NOT CTHOCS_VECTOR_PATHS)
+    target_compile_definitions(gnuradio-cthocs PRIVATE HWY_COMPILE_ONLY_SCALAR)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64|riscv")
+    # The kernels keep vectors in structures, which scalable ones do not allow.
+    target_compile_definitions(gnuradio-cthocs PRIVATE
+        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+endif()
 
 # No infinity reaches a complex product, so GCC need not check each one for it.
 target_compile_options(gnuradio-cthocs PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)

@@ -85,6 +85,7 @@ build_and_install() {
         quietly cmake -S "$root" -B "$build" -G Ninja \
             -DCMAKE_CXX_COMPILER="$(gnuradio_compiler)" -DCMAKE_INSTALL_PREFIX="$prefix" \
             -DGR_PYTHON_DIR=python -DCTHOCS_BUILD_TESTS=ON \
+            -DCTHOCS_VECTOR_PATHS="${CTHOCS_VECTOR_PATHS:-ON}" \
             -DCTHOCS_WARNINGS_AS_ERRORS="${CTHOCS_WARNINGS_AS_ERRORS:-OFF}"
     else
         say "the source has changed: rebuilding"

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "cfar_detector.h"
 
-#include "kernels/kernels.h"
 #include "require.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace gr::cthocs::core {
@@ -76,19 +74,42 @@ cfar_detector::cfar_detector(const estimator_settings& settings)
                                : order_statistic_factor(probability, cells, d_rank));
 }
 
-float cfar_detector::threshold(const float* power) const
+float cfar_detector::threshold(const float* power, int stride) const
 {
     if (d_kind == cfar_kind::cell_averaging) {
-        float sum = 0;
-        for (const int offset : d_offsets)
-            sum += power[offset];
-        return d_factor * sum / static_cast<float>(d_offsets.size());
+        float below = 0, above = 0;
+        for (size_t i = 0; i < d_offsets.size() / 2; ++i) {
+            below += power[stride * d_offsets[i]];
+            above += power[-stride * d_offsets[i]];
+        }
+        return d_factor * (below + above) / static_cast<float>(d_offsets.size());
     }
     std::array<float, max_reference_cells> cells;
     const auto end = std::transform(d_offsets.begin(), d_offsets.end(), cells.begin(),
-                                    [=](int i) { return power[i]; });
+                                    [=](int i) { return power[stride * i]; });
     std::nth_element(cells.begin(), cells.begin() + d_rank - 1, end);
     return d_factor * cells[d_rank - 1];
+}
+
+std::array<float, kernels::lane_multiple>
+cfar_detector::lane_thresholds(const float* power) const
+{
+    constexpr int lanes = kernels::lane_multiple;
+    std::array<float, lanes> levels{};
+    if (d_kind != cfar_kind::cell_averaging) {
+        for (int lane = 0; lane < lanes; ++lane)
+            levels[lane] = threshold(power + lane, lanes);
+        return levels;
+    }
+    const float weight = d_factor / static_cast<float>(d_offsets.size());
+    for (size_t i = 0; i < d_offsets.size() / 2; ++i) {
+        const float *below = power + d_offsets[i] * lanes,
+                    *above = power - d_offsets[i] * lanes;
+#pragma GCC unroll 1 // Unrolled, it is not vectorised.
+        for (int lane = 0; lane < lanes; ++lane)
+            levels[lane] += weight * (below[lane] + above[lane]);
+    }
+    return levels;
 }
 
 void cfar_detector::find_peaks(const float* power,
@@ -96,13 +117,14 @@ void cfar_detector::find_peaks(const float* power,
                                float floor,
                                std::vector<size_t>& cells) const
 {
-    // A vector pass first drops the cells that cannot pass. For cell averaging it rests
-    // on Markov's inequality: at least half of the cells lie under twice their mean.
-    const bool averaging = d_kind == cfar_kind::cell_averaging;
-    const float ratio = (averaging ? 2.001f : 1.001f) / std::max(d_factor, 1e-20f);
-    const int min_below = averaging ? static_cast<int>(d_offsets.size()) / 2 : d_rank;
+    // A vector pass first drops the cells that cannot pass, whatever the rounding.
+    const float factor = 0.999f * std::max(d_factor, 1e-20f);
     cells.clear();
-    kernels::screen_peaks(power, count, d_offsets, ratio, min_below, cells);
+    if (d_kind == cfar_kind::cell_averaging)
+        kernels::screen_by_sum(power, count, d_offsets,
+                               factor / static_cast<float>(d_offsets.size()), cells);
+    else
+        kernels::screen_by_rank(power, count, d_offsets, 1 / factor, d_rank, cells);
 
     const auto fails = [&](size_t cell) {
         return power[cell] <= std::max(floor, threshold(power + cell));

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/kernels.h"
+
 #include <gnuradio/cthocs/settings.h>
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -20,8 +23,11 @@ public:
 
     size_t reach() const { return static_cast<size_t>(d_offsets.back()); }
 
-    //! The level that power[0] must exceed.
-    float threshold(const float* power) const;
+    //! The level that power[0] must exceed. The cells lie \p stride floats apart.
+    float threshold(const float* power, int stride = 1) const;
+
+    //! The same for each lane of the spectra of a lane_fft.
+    std::array<float, kernels::lane_multiple> lane_thresholds(const float* power) const;
 
     //! The local maxima among \p count cells that exceed their threshold and \p floor.
     void find_peaks(const float* power,

@@ -9,107 +9,112 @@ namespace gr::cthocs::core {
 
 cumulant_algebra::cumulant_algebra(const product_plan& plan,
                                    std::optional<size_t> max_lines)
-    : d_plan(plan), d_max_lines(max_lines), d_lines(plan.nodes().size())
+    : d_plan(plan), d_max_lines(max_lines), d_nodes(plan.nodes().size())
 {
 }
 
-void cumulant_algebra::append_operands(product_ref product, bool with_corrections)
+void cumulant_algebra::list_operands(node_state& node)
 {
-    const auto append = [&](double frequency, bool weak,
-                            const std::optional<measurement>& part) {
-        if (part && product.conjugated)
-            d_operands.push_back({-frequency, weak, part->conjugated()});
-        else if (part)
-            d_operands.push_back({frequency, weak, *part});
-    };
-    for (const line& source : d_lines[product.index]) {
-        if (with_corrections) {
-            append(source.frequency, false, source.strong_part());
-            append(source.frequency, true, source.weak_part());
-        } else {
-            append(source.frequency, !source.detected, source.moment);
+    for (const bool is_weak : {false, true}) {
+        node.moments[is_weak].clear();
+        node.cumulants[is_weak].clear();
+        for (const line& source : node.lines) {
+            if (source.has_moment && source.detected != is_weak)
+                node.moments[is_weak].push_back({source.step, &source.moment});
+            if (source.has_part[is_weak])
+                node.cumulants[is_weak].push_back({source.step, &source.parts[is_weak]});
         }
     }
 }
 
-void cumulant_algebra::list_pairings(const lag_product_node& node)
+template <typename Visitor>
+void cumulant_algebra::for_each_pairing(const lag_product_node& node, Visitor&& visit)
 {
-    d_operands.clear();
-    d_pairings.clear();
-    const auto operand_count = [&] { return static_cast<uint32_t>(d_operands.size()); };
-    const auto has_strong_line = [&](product_ref product) {
-        const auto& lines = d_lines[product.index];
-        return std::any_of(lines.begin(), lines.end(),
-                           [](const line& l) { return l.detected || l.correction; });
-    };
     for (const partition_term& term : node.terms) {
-        if (!has_strong_line(term.cumulant) && !has_strong_line(term.moment))
-            continue;
-        const uint32_t first_cumulant = operand_count();
-        append_operands(term.cumulant, true);
-        const uint32_t first_moment = operand_count();
-        append_operands(term.moment, false);
-
-        for (uint32_t c = first_cumulant; c < first_moment; ++c) {
-            const auto weighted = term.weight * d_operands[c].amplitude.value;
-            for (uint32_t m = first_moment; m < operand_count(); ++m)
-                if (!d_operands[c].weak || !d_operands[m].weak)
-                    d_pairings.push_back(
-                        {std::norm(weighted * d_operands[m].amplitude.value),
-                         -term.weight, c, m});
-        }
+        const auto& cumulants = d_nodes[term.cumulant.index].cumulants;
+        const auto& moments = d_nodes[term.moment.index].moments;
+        const auto pair_up = [&](const auto& firsts, const auto& seconds, bool is_weak) {
+            for (const operand& cumulant : firsts)
+                for (const operand& moment : seconds)
+                    visit(pairing{&term, &cumulant, &moment, is_weak, 0});
+        };
+        pair_up(cumulants[0], moments[0], false);
+        pair_up(cumulants[0], moments[1], true);
+        pair_up(cumulants[1], moments[0], true);
     }
 }
 
-line* cumulant_algebra::line_near(std::vector<line>& lines,
-                                  double frequency,
-                                  double resolution)
+void cumulant_algebra::index(const std::vector<line>& lines)
 {
-    const std::pair key{wrap_frequency(frequency), lines.size()};
-    const auto above =
-        std::lower_bound(d_by_frequency.begin(), d_by_frequency.end(), key);
-    if (!d_by_frequency.empty()) {
-        const auto& next =
-            above == d_by_frequency.end() ? d_by_frequency.front() : *above;
-        const auto& previous =
-            above == d_by_frequency.begin() ? d_by_frequency.back() : above[-1];
-        const double to_next = frequency_distance(next.first, frequency);
-        const double to_previous = frequency_distance(previous.first, frequency);
+    for (size_t i = 0; i < lines.size(); ++i)
+        d_by_step.emplace_back(lines[i].step, i);
+    std::sort(d_by_step.begin(), d_by_step.end());
+    d_recent.fill({0, no_line});
+}
+
+size_t
+cumulant_algebra::line_near(std::vector<line>& lines, uint64_t step, uint64_t resolution)
+{
+    const placed_step key{step, lines.size()};
+    const auto above = std::lower_bound(d_by_step.begin(), d_by_step.end(), key);
+    if (!d_by_step.empty()) {
+        const auto& next = above == d_by_step.end() ? d_by_step.front() : *above;
+        const auto& previous = above == d_by_step.begin() ? d_by_step.back() : above[-1];
+        const uint64_t to_next = step_distance(next.first, step);
+        const uint64_t to_previous = step_distance(previous.first, step);
         if (std::min(to_next, to_previous) <= resolution)
-            return &lines[to_next < to_previous ? next.second : previous.second];
+            return to_next < to_previous ? next.second : previous.second;
     }
     if (d_max_lines && lines.size() >= *d_max_lines)
-        return nullptr;
-    d_by_frequency.insert(above, key);
-    return &lines.emplace_back(line{key.first});
+        return no_line;
+    d_by_step.insert(above, key);
+    lines.emplace_back(step);
+    return key.second;
 }
 
-void cumulant_algebra::correct(size_t node, double resolution)
+inline void
+cumulant_algebra::add(const pairing& pair, std::vector<line>& lines, uint64_t resolution)
 {
-    std::vector<line>& lines = d_lines[node];
-    d_by_frequency.clear();
-    for (size_t i = 0; i < lines.size(); ++i)
-        d_by_frequency.emplace_back(wrap_frequency(lines[i].frequency), i);
-    std::sort(d_by_frequency.begin(), d_by_frequency.end());
+    if (d_by_step.empty())
+        index(lines);
+    const bool flip_a = pair.term->cumulant.conjugated,
+               flip_b = pair.term->moment.conjugated;
+    const uint64_t step = (flip_a ? 0 - pair.cumulant->step : pair.cumulant->step) +
+                          (flip_b ? 0 - pair.moment->step : pair.moment->step);
+    placed_step& found = d_recent[((step ^ (step >> 32)) * 0x9e3779b97f4a7c15) >> 57];
+    if (found.first != step || found.second == no_line)
+        found = {step, line_near(lines, step, resolution)};
+    if (found.second == no_line)
+        return;
 
-    list_pairings(d_plan.nodes()[node]);
-    // In a search the strongest go first: they fix a new line's frequency, and get the
-    // room.
-    if (d_max_lines)
-        std::sort(d_pairings.begin(), d_pairings.end(),
-                  [](auto& a, auto& b) { return a.power > b.power; });
-    for (const pairing& pair : d_pairings) {
-        const operand& cumulant = d_operands[pair.cumulant];
-        const operand& moment = d_operands[pair.moment];
-        if (line* sum =
-                line_near(lines, cumulant.frequency + moment.frequency, resolution)) {
-            auto& total =
-                cumulant.weak || moment.weak ? sum->weak_correction : sum->correction;
-            if (!total)
-                total = measurement{};
-            total->add_product(pair.weight, cumulant.amplitude, moment.amplitude);
-        }
-    }
+    const measurement &a = *pair.cumulant->amplitude, &b = *pair.moment->amplitude;
+    const auto a_value = -pair.term->weight * (flip_a ? std::conj(a.value) : a.value);
+    const auto b_value = flip_b ? std::conj(b.value) : b.value;
+    measurement& total = lines[found.second].part(pair.is_weak);
+    total.value += a_value * b_value;
+    kernels::add_scaled(
+        {&a.shares, flip_a, std::complex<float>(-pair.term->weight * b_value)},
+        {&b.shares, flip_b, std::complex<float>(a_value)}, total.shares);
+}
+
+void cumulant_algebra::complete(size_t node, uint64_t resolution)
+{
+    node_state& state = d_nodes[node];
+    d_by_step.clear();
+    d_pairings.clear();
+    for_each_pairing(d_plan.nodes()[node], [&](pairing pair) {
+        if (!d_max_lines)
+            return add(pair, state.lines, resolution);
+        pair.power = std::norm(pair.term->weight * pair.cumulant->amplitude->value *
+                               pair.moment->amplitude->value);
+        d_pairings.push_back(pair);
+    });
+    // In a search the strongest go first: they fix a new line's frequency, and get room.
+    std::sort(d_pairings.begin(), d_pairings.end(),
+              [](auto& a, auto& b) { return a.power > b.power; });
+    for (const pairing& pair : d_pairings)
+        add(pair, state.lines, resolution);
+    list_operands(state);
 }
 
 } // namespace gr::cthocs::core

@@ -21,36 +21,46 @@ public:
     //! A search gives \p max_lines for each cumulant, which bounds the work on a comb.
     cumulant_algebra(const product_plan& plan, std::optional<size_t> max_lines);
 
-    //! A node's lines: first the caller's moments, then also what correct() adds.
-    std::vector<line>& lines(size_t node) { return d_lines[node]; }
+    //! A node's lines: first the caller's moments, then also what complete() adds.
+    std::vector<line>& lines(size_t node) { return d_nodes[node].lines; }
 
     //! Adds a node's corrections to its lines. All earlier nodes must be complete.
-    void correct(size_t node, double resolution);
+    void complete(size_t node, uint64_t resolution);
 
 private:
     struct operand {
-        double frequency;
-        bool weak;
-        measurement amplitude;
+        uint64_t step;
+        const measurement* amplitude;
+    };
+    struct node_state {
+        std::vector<line> lines;
+        std::vector<operand> moments[2], cumulants[2]; //!< Strong, then weak.
     };
     struct pairing {
+        const partition_term* term;
+        const operand* cumulant;
+        const operand* moment;
+        bool is_weak;
         double power;
-        double weight;
-        uint32_t cumulant; //!< Like moment, an index into d_operands.
-        uint32_t moment;
     };
 
-    void append_operands(product_ref product, bool with_corrections);
-    void list_pairings(const lag_product_node& node);
-    line* line_near(std::vector<line>& lines, double frequency, double resolution);
+    void list_operands(node_state& node);
+    template <typename Visitor>
+    void for_each_pairing(const lag_product_node& node, Visitor&& visit);
+    void index(const std::vector<line>& lines);
+    size_t line_near(std::vector<line>& lines, uint64_t step, uint64_t resolution);
+    void add(const pairing& pair, std::vector<line>& lines, uint64_t resolution);
 
     const product_plan& d_plan;
     std::optional<size_t> d_max_lines;
-    std::vector<std::vector<line>> d_lines;
-
-    std::vector<operand> d_operands;
+    std::vector<node_state> d_nodes;
     std::vector<pairing> d_pairings;
-    std::vector<std::pair<double, size_t>> d_by_frequency; //!< Wrapped frequency, line.
+
+    using placed_step = std::pair<uint64_t, size_t>; //!< A frequency, and its line.
+    static constexpr size_t no_line = SIZE_MAX;
+    std::vector<placed_step> d_by_step;
+    //! By a hash of the step. At known frequencies the same few come up again and again.
+    std::array<placed_step, 128> d_recent;
 };
 
 } // namespace gr::cthocs::core

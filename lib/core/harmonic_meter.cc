@@ -5,12 +5,19 @@
 #include "require.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::cthocs::core {
 
-size_t harmonic_meter::segments_needed(const cfar_detector& cfar)
+namespace {
+
+constexpr int max_harmonics = 32;
+
+} // namespace
+
+size_t harmonic_meter::slices_needed(const cfar_detector& cfar)
 {
-    return (2 * cfar.reach() / part_count + 1) * part_count;
+    return lane_fft::fast_length(2 * cfar.reach() / part_count + 1);
 }
 
 harmonic_meter::harmonic_meter(const product_plan& plan,
@@ -23,10 +30,10 @@ harmonic_meter::harmonic_meter(const product_plan& plan,
       d_carrier(known.carrier_hz / sample_rate_hz),
       d_highest_harmonic(known.harmonics),
       d_products(2 * plan.nodes().size() * stride),
-      d_zoom(segments_needed(cfar))
+      d_zoom(part_count * slices_needed(cfar))
 {
     require_rates(sample_rate_hz, known.symbol_rate_hz, known.carrier_hz);
-    require_in_range("harmonics", known.harmonics, 0, int{kernels::max_columns / 2});
+    require_in_range("harmonics", known.harmonics, 0, max_harmonics);
 
     for (const lag_product_node& node : plan.nodes()) {
         const kernels::planes parts = product(static_cast<int>(d_first_row.size()));
@@ -51,7 +58,7 @@ kernels::planes harmonic_meter::product(int node)
 void harmonic_meter::sum_block(prepared_window& window,
                                size_t entry,
                                size_t count,
-                               double* sums)
+                               float* sums)
 {
     const int32_t* offsets = window.offsets() + entry;
     int index = 0;
@@ -73,13 +80,33 @@ void harmonic_meter::sum_block(prepared_window& window,
                        count, sums);
 }
 
-void harmonic_meter::select_harmonics(double resolution)
+void harmonic_meter::sum_slice(prepared_window& window, size_t slice)
+{
+    // Sums of sums keep single precision accurate in a long window.
+    constexpr size_t run_length = 128 * block_length;
+    float* sums = &d_sums[slice * sums_per_slice()];
+    const size_t first = window.slice_start(slice), last = window.slice_start(slice + 1);
+    for (size_t run = first; run < last; run += run_length) {
+        if (run != first)
+            d_recent_sums.assign(sums_per_slice(), 0.0f);
+        const size_t end = std::min(run + run_length, last);
+        for (size_t entry = run; entry < end; entry += block_length)
+            sum_block(window, entry, std::min(block_length, end - entry),
+                      run == first ? sums : d_recent_sums.data());
+        if (run != first)
+            std::transform(d_recent_sums.begin(), d_recent_sums.end(), sums, sums,
+                           std::plus());
+    }
+}
+
+void harmonic_meter::select_harmonics(uint64_t resolution)
 {
     // At a whole number of samples a symbol, harmonics that many apart are the same line,
     // which the partition sum must not count twice.
+    const uint64_t step = phase_step(d_symbol_rate);
     int period = 1;
     while (period <= 2 * d_highest_harmonic &&
-           frequency_distance(period * d_symbol_rate, 0) > resolution)
+           step_distance(period * step, 0) > resolution)
         ++period;
     d_distinct_harmonics.clear();
     for (int k = -period / 2; k < period - period / 2; ++k)
@@ -89,57 +116,53 @@ void harmonic_meter::select_harmonics(double resolution)
 void harmonic_meter::measure(prepared_window& window)
 {
     select_harmonics(window.resolution());
-    const size_t sums_per_segment = d_rows.size() * d_columns.size();
-    d_sums.assign(window.segment_count() * sums_per_segment, 0.0);
-    for (size_t s = 0; s < window.segment_count(); ++s)
-        window.for_each_block(s, s + 1, [&](size_t entry, size_t count) {
-            sum_block(window, entry, count, &d_sums[s * sums_per_segment]);
-        });
+    d_sums.resize(window.slice_count() * sums_per_slice());
+    std::fill(d_sums.begin(), d_sums.end(), 0.0f);
+    for (size_t slice = 0; slice < window.slice_count(); ++slice)
+        sum_slice(window, slice);
 }
 
-inline std::complex<double>
-harmonic_meter::segment_sum(size_t segment, size_t node, int harmonic) const
+kernels::line_sums harmonic_meter::sums_of(size_t node, int harmonic)
 {
-    const auto row_sum = [&](size_t row) -> std::complex<double> {
-        const double* sums = &d_sums[(segment * d_rows.size() + row) * d_columns.size()];
-        if (harmonic == 0)
-            return sums[0];
-        const double sine = sums[2 * std::abs(harmonic)];
-        return {sums[2 * std::abs(harmonic) - 1], harmonic > 0 ? -sine : sine};
-    };
-    const auto of_re = row_sum(d_first_row[node]);
-    if (d_plan.nodes()[node].real)
-        return of_re;
-    const auto of_im = row_sum(d_first_row[node] + 1);
-    return {of_re.real() - of_im.imag(), of_re.imag() + of_im.real()};
+    const size_t row_length = d_columns.size() * part_count;
+    const bool is_real = d_plan.nodes()[node].real;
+    float* row = &d_sums[d_first_row[node] * row_length];
+    const kernels::planes rows{row, is_real ? row : row + row_length};
+    const size_t sine = 2 * std::abs(harmonic) * part_count;
+    return {rows + (harmonic == 0 ? 0 : sine - part_count), rows + sine,
+            static_cast<float>((harmonic > 0) - (harmonic < 0)), is_real};
 }
 
 void harmonic_meter::read(size_t node,
                           const prepared_window& window,
                           std::vector<line>& lines)
 {
-    const lag_product_node& read_node = d_plan.nodes()[node];
-    const size_t segments_per_part = window.segment_count() / part_count;
-    const double normaliser = 1 / window.weight_sum();
+    constexpr size_t lanes = kernels::lane_multiple;
+    const lag_product_node& product = d_plan.nodes()[node];
+    const uint64_t carrier_step = product.carrier_multiple * phase_step(d_carrier);
+    const uint64_t rate_step = phase_step(d_symbol_rate);
     lines.clear();
-    for (const int harmonic : d_distinct_harmonics) {
-        std::array<std::complex<double>, part_count> part_sums{};
-        size_t segment = 0;
-        for (auto& part_sum : part_sums) {
-            for (size_t i = 0; i < segments_per_part; ++i, ++segment) {
-                const auto sum = normaliser * segment_sum(segment, node, harmonic);
-                part_sum += sum;
-                d_zoom.input()[segment] = static_cast<sample>(sum);
-            }
-        }
-        const float* power = d_zoom.power_spectrum(d_cfar.reach());
+    for (size_t first = 0; first < d_distinct_harmonics.size(); first += lanes) {
+        const size_t count = std::min(lanes, d_distinct_harmonics.size() - first);
+        const int* harmonics = &d_distinct_harmonics[first];
+        kernels::line_sums sums[lanes];
+        kernels::complex_lanes totals[lanes];
+        for (size_t lane = 0; lane < count; ++lane)
+            sums[lane] = sums_of(node, harmonics[lane]);
+        kernels::gather_lines(sums, count, window.slice_count(), sums_per_slice(),
+                              static_cast<float>(1 / window.weight_sum()), totals,
+                              d_zoom.input());
 
-        line measured{read_node.carrier_multiple * d_carrier + harmonic * d_symbol_rate};
-        measured.moment = measurement::mean(part_sums, window.part_shares());
-        // A mean power is a line even when a burst's spectrum hides it from the test.
-        measured.detected =
-            (read_node.real && harmonic == 0) || power[0] > d_cfar.threshold(power);
-        lines.push_back(measured);
+        const float* power = d_zoom.power_spectra(d_cfar.reach() * lanes);
+        const auto thresholds = d_cfar.lane_thresholds(power);
+        for (size_t lane = 0; lane < count; ++lane) {
+            // A mean power is a line even when a burst's spectrum hides it from the test.
+            const bool detected =
+                (product.real && harmonics[lane] == 0) || power[lane] > thresholds[lane];
+            lines.emplace_back(carrier_step + harmonics[lane] * rate_step,
+                               measurement::mean(totals[lane], window.part_shares()),
+                               detected);
+        }
     }
 }
 

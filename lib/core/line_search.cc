@@ -11,51 +11,39 @@ namespace gr::cthocs::core {
 line_search::line_search(product_spectrum& spectrum,
                          const prepared_window& window,
                          int max_peaks)
-    : d_spectrum(spectrum),
-      d_window(window),
-      d_max_peaks(static_cast<size_t>(max_peaks)),
-      d_timed_weights(2 * prepared_window::block_length)
+    : d_spectrum(spectrum), d_window(window), d_max_peaks(static_cast<size_t>(max_peaks))
 {
     require_in_range("max_peaks", max_peaks, 1, 256);
-    d_rotated.resize(prepared_window::block_length);
 }
 
 line_search::local_sums line_search::sum_at(double frequency)
 {
-    const kernels::planes rotated = d_rotated.planes();
-    const float* columns[] = {rotated.re, rotated.im};
-    float* once = d_timed_weights.data();
-    float* twice = once + prepared_window::block_length;
-    const float time_step = 1 / static_cast<float>(d_window.length());
-    const size_t segments_per_part = d_window.segment_count() / part_count;
+    // Short enough for sums in single precision.
+    constexpr size_t block_length = 4096;
+    const double time_step = 1 / static_cast<double>(d_window.length());
 
     local_sums result;
-    std::array<std::complex<double>, part_count> part_sums;
-    for (size_t part = 0; part < part_count; ++part) {
-        double sums[3][2] = {};
-        const auto sum_block = [&](size_t entry, size_t count) {
-            const int32_t* offsets = d_window.offsets() + entry;
-            const float* weights = d_window.weights() + entry;
-            for (size_t i = 0; i < count; ++i) {
-                const float time = time_step * static_cast<float>(offsets[i]);
-                once[i] = weights[i] * time;
-                twice[i] = weights[i] * time * time;
-            }
-            const float* rows[] = {weights, once, twice};
-            kernels::rotate(d_spectrum.product() + entry, offsets, frequency, count,
-                            rotated);
-            kernels::correlate(rows, 3, columns, 2, count, sums[0]);
-        };
-        d_window.for_each_block(part * segments_per_part, (part + 1) * segments_per_part,
-                                sum_block);
-        const auto mean = [&](int row) {
-            return std::complex(sums[row][0], sums[row][1]) / d_window.weight_sum();
-        };
-        part_sums[part] = mean(0);
-        result.first += mean(1);
-        result.second += mean(2);
+    std::array<std::complex<double>, part_count> part_sums{};
+    for (size_t entry = 0; entry < d_window.entry_count(); entry += block_length) {
+        kernels::complex_lanes sums[3];
+        kernels::timed_sums(d_spectrum.product() + entry, d_window.offsets() + entry,
+                            frequency,
+                            std::min(block_length, d_window.entry_count() - entry), sums);
+        for (size_t part = 0; part < part_count; ++part) {
+            const auto sum = [&](int power) {
+                return std::complex<double>(sums[power].re[part], sums[power].im[part]);
+            };
+            part_sums[part] += sum(0);
+            result.first += time_step * sum(1);
+            result.second += time_step * time_step * sum(2);
+        }
     }
-    result.moment = measurement::mean(part_sums, d_window.part_shares());
+    kernels::complex_lanes rounded;
+    for (size_t part = 0; part < part_count; ++part) {
+        rounded.re[part] = static_cast<float>(part_sums[part].real());
+        rounded.im[part] = static_cast<float>(part_sums[part].imag());
+    }
+    result.moment = measurement::mean(rounded, d_window.part_shares());
     return result;
 }
 
@@ -80,7 +68,7 @@ line line_search::refine(size_t cell)
             (sums.second / sums.moment.value - mean_time * mean_time).real();
         const double bins = mean_time.imag() / (2 * pi * spread);
         if (step == max_steps || !(spread > 0) || !(std::abs(bins) > settled_bins))
-            return {wrap_frequency(frequency), sums.moment, true};
+            return {phase_step(frequency), sums.moment, true};
         frequency += std::clamp(bins, -max_step_bins, max_step_bins) /
                      static_cast<double>(d_window.length());
     }
@@ -107,8 +95,7 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
 
     const auto add_if_new = [&](const line& found) {
         const auto is_same = [&](const line& other) {
-            return frequency_distance(other.frequency, found.frequency) <=
-                   d_window.resolution();
+            return step_distance(other.step, found.step) <= d_window.resolution();
         };
         if (std::none_of(lines.begin(), lines.end(), is_same))
             lines.push_back(found);
@@ -120,8 +107,7 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
         const line found = refine(d_cells[i]);
         add_if_new(found);
         if (real_product)
-            add_if_new(
-                {wrap_frequency(-found.frequency), found.moment->conjugated(), true});
+            add_if_new({0 - found.step, found.moment.conjugated(), true});
     }
     return 0;
 }
@@ -129,9 +115,9 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
 void line_search::measure_under_corrections(std::vector<line>& lines)
 {
     for (line& hidden : lines)
-        if (!hidden.moment && std::norm(hidden.correction->value) >
-                                  d_spectrum.threshold_at(hidden.frequency))
-            hidden.moment = sum_at(hidden.frequency).moment;
+        if (!hidden.has_moment && std::norm(hidden.parts[0].value) >
+                                      d_spectrum.threshold_at(frequency_of(hidden.step)))
+            hidden.set_moment(sum_at(frequency_of(hidden.step)).moment);
 }
 
 } // namespace gr::cthocs::core

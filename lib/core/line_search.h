@@ -38,8 +38,6 @@ private:
     const prepared_window& d_window;
     size_t d_max_peaks;
     std::vector<size_t> d_cells;
-    plane_buffer d_rotated;
-    volk::vector<float> d_timed_weights;
 };
 
 } // namespace gr::cthocs::core

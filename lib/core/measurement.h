@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/kernels.h"
+
 #include <array>
 #include <cmath>
-#include <complex>
-#include <cstddef>
-#include <optional>
+#include <numeric>
 
 namespace gr::cthocs::core {
 
 //! A window is cut into this many parts, whose scatter gives the standard errors.
-constexpr size_t part_count = 16;
+constexpr size_t part_count = kernels::lane_multiple;
 
 /*!
  * \brief An estimate, with each part's share in its error.
@@ -20,84 +20,91 @@ constexpr size_t part_count = 16;
  */
 struct measurement {
     std::complex<double> value;
-    std::array<std::complex<double>, part_count> deviations{};
+    kernels::complex_lanes shares{};
 
     //! The weighted mean, from each part's weighted sum and its share of the weight.
-    static measurement mean(const std::array<std::complex<double>, part_count>& sums,
-                            const std::array<double, part_count>& shares)
+    static measurement mean(const kernels::complex_lanes& sums,
+                            const std::array<float, part_count>& weights)
     {
-        measurement result;
-        for (const auto& sum : sums)
-            result.value += sum;
-        for (size_t i = 0; i < part_count; ++i)
-            result.deviations[i] = sums[i] - shares[i] * result.value;
+        const float re = std::reduce(sums.re, sums.re + part_count);
+        const float im = std::reduce(sums.im, sums.im + part_count);
+        measurement result{{re, im}, sums};
+        for (size_t i = 0; i < part_count; ++i) {
+            result.shares.re[i] -= weights[i] * re;
+            result.shares.im[i] -= weights[i] * im;
+        }
         return result;
     }
 
     double standard_error() const
     {
-        double sum = 0;
-        for (const auto& deviation : deviations)
-            sum += std::norm(deviation);
+        // In single precision the squares could underflow.
+        std::array<double, part_count> squares;
+        for (size_t i = 0; i < part_count; ++i)
+            squares[i] =
+                double{shares.re[i]} * shares.re[i] + double{shares.im[i]} * shares.im[i];
+        const double sum = std::reduce(squares.begin(), squares.end());
         return std::sqrt(sum * part_count / (part_count - 1));
     }
 
     measurement conjugated() const
     {
-        measurement result{std::conj(value)};
+        measurement result{std::conj(value), shares};
         for (size_t i = 0; i < part_count; ++i)
-            result.deviations[i] = std::conj(deviations[i]);
+            result.shares.im[i] = -shares.im[i];
         return result;
     }
 
     measurement& operator+=(const measurement& other)
     {
         value += other.value;
-        for (size_t i = 0; i < part_count; ++i)
-            deviations[i] += other.deviations[i];
+        for (size_t i = 0; i < part_count; ++i) {
+            shares.re[i] += other.shares.re[i];
+            shares.im[i] += other.shares.im[i];
+        }
         return *this;
-    }
-
-    //! Adds weight * a * b.
-    void add_product(double weight, const measurement& a, const measurement& b)
-    {
-        const auto scaled_a = weight * a.value, scaled_b = weight * b.value;
-        value += scaled_a * b.value;
-        for (size_t i = 0; i < part_count; ++i)
-            deviations[i] += scaled_a * b.deviations[i] + scaled_b * a.deviations[i];
     }
 };
 
 /*!
  * \brief One line of a lag product. Its phases refer to the middle of the window.
  *
- * Its cumulant is the moment plus the corrections, which come from the partitions into
- * several blocks: those whose moments were all detected, and those with one that was not.
+ * Its cumulant is the moment plus corrections from the partitions into several blocks. It
+ * is kept in two parts: the strong one rests on detected moments alone.
  */
 struct line {
-    double frequency; //!< In cycles a sample.
-    std::optional<measurement> moment{};
+    explicit line(uint64_t its_step) : step(its_step) {}
+
+    line(uint64_t its_step, const measurement& measured, bool is_detected)
+        : step(its_step),
+          detected(is_detected),
+          has_moment(true),
+          has_part{detected, !detected},
+          moment(measured),
+          parts{measured, measured}
+    {
+        parts[detected] = {};
+    }
+
+    void set_moment(const measurement& measured)
+    {
+        moment = measured;
+        has_moment = true;
+        part(!detected) += measured;
+    }
+
+    measurement& part(bool is_weak)
+    {
+        has_part[is_weak] = true;
+        return parts[is_weak];
+    }
+
+    uint64_t step; //!< Its frequency, as from phase_step().
     bool detected = false;
-    std::optional<measurement> correction{};
-    std::optional<measurement> weak_correction{};
-
-    //! The cumulant's part that rests on detected moments alone.
-    std::optional<measurement> strong_part() const { return sum(detected, correction); }
-
-    //! The rest of the cumulant.
-    std::optional<measurement> weak_part() const
-    {
-        return sum(moment && !detected, weak_correction);
-    }
-
-private:
-    std::optional<measurement> sum(bool with_moment,
-                                   std::optional<measurement> total) const
-    {
-        if (with_moment && total)
-            *total += *moment;
-        return with_moment && !total ? moment : total;
-    }
+    bool has_moment = false;
+    bool has_part[2] = {};
+    measurement moment;
+    measurement parts[2]; //!< Strong, then weak.
 };
 
 } // namespace gr::cthocs::core

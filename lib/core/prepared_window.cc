@@ -4,6 +4,7 @@
 #include <gnuradio/fft/window.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::cthocs::core {
 
@@ -27,13 +28,23 @@ gr::fft::window::win_type window_type(taper_kind taper)
     }
 }
 
+//! A binary search without branches, so that the processor overlaps several.
+size_t count_below(const kept_samples& kept, int64_t limit)
+{
+    size_t first = 0;
+    for (size_t count = kept.count; count > 1; count -= count / 2)
+        first += kept.positions[first + count / 2] < limit ? count / 2 : 0;
+    return first + (kept.positions[first] < limit);
+}
+
 } // namespace
 
 prepared_window::prepared_window(size_t channel_count,
                                  taper_kind taper,
-                                 size_t segment_count)
+                                 size_t slice_count)
     : d_taper(taper),
-      d_segment_starts(segment_count + 1),
+      d_first_samples(part_count * slice_count + 1),
+      d_slice_starts(slice_count + 1),
       d_channels(channel_count),
       d_finite_channels(channel_count)
 {
@@ -78,41 +89,74 @@ void prepared_window::update_taper()
             gr::fft::window::build(window_type(d_taper), static_cast<int>(size), 0);
 }
 
-double prepared_window::load_segment(const kept_samples& kept,
-                                     size_t first,
-                                     size_t count,
-                                     size_t entry)
+void prepared_window::find_slices(const kept_samples& kept, int64_t start_sample)
 {
-    const size_t padding = kernels::padded(count) - count;
-    const float scale = std::ldexp(1.0f, d_scale_exponent);
+    const auto cuts = static_cast<int64_t>(part_count * slice_count());
+    for (int64_t cut = 1; cut <= cuts; ++cut)
+        d_first_samples[cut] = count_below(kept, start_sample + d_length * cut / cuts);
+    for (size_t slice = 0; slice < slice_count(); ++slice) {
+        size_t longest = 0;
+        for (size_t cut = slice; cut + 1 < d_first_samples.size(); cut += slice_count())
+            longest = std::max(longest, d_first_samples[cut + 1] - d_first_samples[cut]);
+        d_slice_starts[slice + 1] = d_slice_starts[slice] + part_count * longest;
+    }
+}
+
+void prepared_window::load_run(const kept_samples& kept,
+                               size_t first,
+                               size_t count,
+                               size_t entry)
+{
+    const float scale = d_scale;
     for (size_t c = 0; c < d_channels.size(); ++c) {
-        const auto* in = reinterpret_cast<const float*>(kept.channels[c] + first);
+        const sample* in = kept.channels[c] + first;
         const kernels::planes out = channel(c) + entry;
         for (size_t i = 0; i < count; ++i) {
-            out.re[i] = scale * in[2 * i];
-            out.im[i] = scale * in[2 * i + 1];
+            out.re[i * part_count] = scale * in[i].real();
+            out.im[i * part_count] = scale * in[i].imag();
         }
-        std::fill_n(out.re + count, padding, 0.0f);
-        std::fill_n(out.im + count, padding, 0.0f);
     }
 
     int32_t* offsets = d_offsets.data() + entry;
-    const int64_t middle = d_middle_sample;
-    for (size_t i = 0; i < count; ++i)
-        offsets[i] = static_cast<int32_t>(kept.positions[first + i] - middle);
-    std::fill_n(offsets + count, padding, 0);
-
     float* weights = d_weights.data() + entry;
-    std::fill_n(weights + count, padding, 0.0f);
+    const int64_t* positions = kept.positions + first;
+    const int64_t middle = d_middle_sample;
+    for (size_t i = 0; i < count; ++i) {
+        offsets[i * part_count] = static_cast<int32_t>(positions[i] - middle);
+        weights[i * part_count] = 1;
+    }
+    double& part_weight = d_part_weights[entry % part_count];
     if (d_taper == taper_kind::rectangular) {
-        std::fill_n(weights, count, 1.0f);
-        return static_cast<double>(count);
+        part_weight += static_cast<double>(count);
+        return;
     }
     const float* taper_middle = &d_taper_weights[1 + d_length / 2];
-    double sum = 0;
-    for (size_t i = 0; i < count; ++i)
-        sum += weights[i] = std::max(taper_middle[offsets[i]], 1e-9f);
-    return sum;
+    for (size_t i = 0; i < count * part_count; i += part_count)
+        part_weight += weights[i] = std::max(taper_middle[offsets[i]], 1e-9f);
+}
+
+void prepared_window::load_slice(const kept_samples& kept, size_t slice)
+{
+    // So many entries at a time stay in cache while their lanes are filled one by one.
+    constexpr size_t run_length = 64;
+    const size_t end = d_slice_starts[slice + 1];
+    for (size_t entry = d_slice_starts[slice], done = 0; entry < end;
+         entry += run_length * part_count, done += run_length) {
+        const size_t entries = std::min(run_length * part_count, end - entry);
+        std::fill_n(&d_offsets[entry], entries, 0);
+        std::fill_n(&d_weights[entry], entries, 0.0f);
+        for (plane_buffer& buffer : d_channels) {
+            std::fill_n(&buffer.re[entry], entries, 0.0f);
+            std::fill_n(&buffer.im[entry], entries, 0.0f);
+        }
+        for (size_t part = 0; part < part_count; ++part) {
+            const size_t cut = part * slice_count() + slice;
+            const size_t first = d_first_samples[cut] + done,
+                         last = d_first_samples[cut + 1];
+            if (first < last)
+                load_run(kept, first, std::min(run_length, last - first), entry + part);
+        }
+    }
 }
 
 void prepared_window::load(kept_samples kept, int64_t start_sample, int64_t length)
@@ -129,36 +173,27 @@ void prepared_window::load(kept_samples kept, int64_t start_sample, int64_t leng
     int exponent = 0;
     std::frexp(peak, &exponent);
     d_scale_exponent = std::min(peak_exponent - exponent, 126);
+    d_scale = std::ldexp(1.0f, d_scale_exponent);
     d_length = length;
     d_middle_sample = start_sample + length / 2;
     update_taper();
 
-    const size_t segments = segment_count();
-    const size_t capacity = kept.count + segments * kernels::lane_multiple;
-    if (capacity > d_offsets.size()) {
+    find_slices(kept, start_sample);
+    if (entry_count() > d_offsets.size()) {
+        // With room to spare, since the next window may keep a few more.
+        const size_t capacity = entry_count() + entry_count() / 8;
         d_offsets.resize(capacity);
         d_weights.resize(capacity);
         for (plane_buffer& buffer : d_channels)
             buffer.resize(capacity);
     }
 
-    d_part_shares.fill(0);
-    d_weight_sum = 0;
-    size_t first = 0;
-    for (size_t s = 0; s < segments; ++s) {
-        const int64_t end_sample = start_sample + length * static_cast<int64_t>(s + 1) /
-                                                      static_cast<int64_t>(segments);
-        const int64_t* begin = kept.positions + first;
-        const auto count = static_cast<size_t>(
-            std::lower_bound(begin, kept.positions + kept.count, end_sample) - begin);
-        const double weight = load_segment(kept, first, count, d_segment_starts[s]);
-        d_part_shares[s * part_count / segments] += weight;
-        d_weight_sum += weight;
-        d_segment_starts[s + 1] = d_segment_starts[s] + kernels::padded(count);
-        first += count;
-    }
-    for (double& share : d_part_shares)
-        share /= d_weight_sum;
+    d_part_weights.fill(0);
+    for (size_t slice = 0; slice < slice_count(); ++slice)
+        load_slice(kept, slice);
+    d_weight_sum = std::accumulate(d_part_weights.begin(), d_part_weights.end(), 0.0);
+    for (size_t part = 0; part < part_count; ++part)
+        d_part_shares[part] = static_cast<float>(d_part_weights[part] / d_weight_sum);
 }
 
 } // namespace gr::cthocs::core

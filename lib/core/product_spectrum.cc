@@ -19,32 +19,36 @@ float decibels(float power, double gain_db)
 
 } // namespace
 
+void product_spectrum::start(const prepared_window& window)
+{
+    const size_t cells = sparse_fft::fast_length(
+        std::max(static_cast<size_t>(window.length()), 2 * d_cfar.reach() + 1));
+    if (!d_fft || d_fft->length() != cells)
+        d_fft.emplace(cells);
+    d_fft->place(window.offsets(), window.entry_count(),
+                 static_cast<int32_t>(window.length() / 2));
+    d_product.resize(window.entry_count());
+}
+
 void product_spectrum::transform(const lag_product_node& node, prepared_window& window)
 {
     const size_t entries = window.entry_count();
-    d_product.resize(entries);
     const kernels::planes out = product();
     // A node's first factor is never conjugated.
     const kernels::planes first = window.channel(node.factors[0].index);
-    std::copy_n(first.re, entries, out.re);
-    std::copy_n(first.im, entries, out.im);
+    const auto normaliser = static_cast<float>(1 / window.weight_sum());
+    const float* weights = window.weights();
+    for (size_t i = 0; i < entries; ++i) {
+        out.re[i] = normaliser * weights[i] * first.re[i];
+        out.im[i] = normaliser * weights[i] * first.im[i];
+    }
     for (auto factor = node.factors.begin() + 1; factor != node.factors.end(); ++factor)
         kernels::multiply(out, false, window.channel(factor->index), factor->conjugated,
                           entries, out);
 
-    const size_t cells = fft_plan::fast_length(
-        std::max(static_cast<size_t>(window.length()), 2 * d_cfar.reach() + 1));
-    if (!d_fft || d_fft->length() != cells)
-        d_fft.emplace(cells);
-    std::fill_n(d_fft->input(), cells, sample{});
-    sample* middle = d_fft->input() + window.length() / 2;
-    const auto normaliser = static_cast<float>(1 / window.weight_sum());
-    for (size_t i = 0; i < entries; ++i)
-        middle[window.offsets()[i]] +=
-            normaliser * window.weights()[i] * sample(out.re[i], out.im[i]);
-
-    d_power = d_fft->power_spectrum(d_cfar.reach());
-    d_rounding_floor = rounding_floor_ratio * kernels::peak_magnitude(d_power, cells);
+    d_power = d_fft->power_spectrum(out, d_cfar.reach());
+    d_rounding_floor =
+        rounding_floor_ratio * kernels::peak_magnitude(d_power, cell_count());
 }
 
 float product_spectrum::threshold_at(double frequency) const

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "cfar_detector.h"
-#include "fft_plan.h"
 #include "prepared_window.h"
 #include "product_plan.h"
+#include "sparse_fft.h"
 
 #include <gnuradio/cthocs/results.h>
 
@@ -18,9 +18,12 @@ class product_spectrum
 public:
     explicit product_spectrum(const cfar_detector& cfar) : d_cfar(cfar) {}
 
+    //! Comes before the transforms of each window.
+    void start(const prepared_window& window);
+
     void transform(const lag_product_node& node, prepared_window& window);
 
-    //! The product at each entry of the window.
+    //! The product at each entry of the window, times the entry's share of the weight.
     kernels::planes product() { return d_product.planes(); }
 
     size_t cell_count() const { return d_fft->length(); }
@@ -40,7 +43,7 @@ public:
 private:
     const cfar_detector& d_cfar;
     plane_buffer d_product;
-    std::optional<fft_plan> d_fft;
+    std::optional<sparse_fft> d_fft;
     const float* d_power = nullptr;
     float d_rounding_floor = 0;
 };

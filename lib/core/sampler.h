@@ -71,21 +71,27 @@ public:
     void hasten_gamma() { d_next_clock_start = d_position; }
 
 private:
-    static constexpr int64_t batch_length = bernoulli_clock::page_length;
+    static constexpr int64_t page_length = bernoulli_clock::page_length;
+    // A sparse clock's pages are joined, so that many of their cache misses overlap.
+    static constexpr size_t least_batch_length = 256;
+    static constexpr size_t batch_length = least_batch_length + page_length;
 
     template <typename Receiver>
     void sample_until(int64_t end, Receiver& receive)
     {
         while (d_position < end) {
-            const int64_t page_end = (d_position / batch_length + 1) * batch_length;
             if (d_next_clock && d_position >= d_next_clock_start)
                 d_clock = *std::exchange(d_next_clock, std::nullopt);
-            const int64_t batch_end =
-                std::min({end, page_end, d_next_clock ? d_next_clock_start : end});
-            const size_t count = d_clock.ticks(d_position, batch_end, d_positions.data());
+            const int64_t limit = std::min(end, d_next_clock ? d_next_clock_start : end);
+            size_t count = 0;
+            while (d_position < limit && count < least_batch_length) {
+                const int64_t stop =
+                    std::min(limit, (d_position / page_length + 1) * page_length);
+                count += d_clock.ticks(std::exchange(d_position, stop), stop,
+                                       &d_positions[count]);
+            }
             for (size_t c = 0; c < d_channels.size(); ++c)
                 d_delays.read(c, d_positions.data(), count, d_channels[c]);
-            d_position = batch_end;
             receive(kept_samples{d_positions.data(), d_channels.data(), count});
         }
     }

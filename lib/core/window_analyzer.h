@@ -21,6 +21,10 @@ public:
     window_result analyze(const kept_samples& kept, int64_t start_sample, int64_t length);
 
 private:
+    bool reports_spectra() const
+    {
+        return d_spectra_enabled && d_settings.spectrum_bins > 0;
+    }
     void analyze_node(size_t node, window_result& result);
     void report(product_ref product, order_result& result);
 

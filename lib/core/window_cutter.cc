@@ -40,10 +40,12 @@ window_cutter::window_cutter(size_t channel_count,
 void window_cutter::check_positions(const kept_samples& kept) const
 {
     int64_t previous = d_stream_end - 1;
-    for (size_t i = 0; i < kept.count; previous = kept.positions[i++])
-        if (kept.positions[i] <= previous)
-            require(false, "sample indices must rise, but ", kept.positions[i],
-                    " follows ", previous);
+    size_t i = 0;
+    while (i < kept.count && kept.positions[i] > previous)
+        previous = kept.positions[i++];
+    if (i < kept.count)
+        require(false, "sample indices must rise, but ", kept.positions[i], " follows ",
+                previous);
     require(previous < max_sample_index, "sample indices must be below 2^62, not ",
             previous);
 }
@@ -51,6 +53,11 @@ void window_cutter::check_positions(const kept_samples& kept) const
 void window_cutter::push(const kept_samples& kept)
 {
     check_positions(kept);
+    push_unchecked(kept);
+}
+
+void window_cutter::push_unchecked(const kept_samples& kept)
+{
     d_has_had_samples |= kept.count > 0;
     const int64_t* end = kept.positions + kept.count;
     for (const int64_t* first = kept.positions; first != end;) {

@@ -34,6 +34,9 @@ public:
     //! Throws, and takes nothing, unless the positions rise from those before.
     void push(const kept_samples& kept);
 
+    //! For the positions of our own clock.
+    void push_unchecked(const kept_samples& kept);
+
     //! Declares that every kept sample before \p end_sample has been pushed.
     void advance_to(int64_t end_sample);
 

@@ -50,7 +50,7 @@ private:
     // A window is handed over before the clock goes on, and so before gamma can change.
     void take(const kept_samples& kept)
     {
-        d_windows.push(kept);
+        d_windows.push_unchecked(kept);
         d_windows.advance_to(d_sampler.position());
     }
 

@@ -9,56 +9,51 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
 // A matrix product in tiles of three rows by four columns: twelve sums and four operands
-// fill the sixteen registers of AVX2. The sums have names, because scalable vectors
-// cannot be kept in arrays.
+// fill the sixteen registers of AVX2.
 constexpr size_t tile_rows = 3;
 constexpr size_t tile_columns = 4;
 
-struct tile {
-    const float* rows[tile_rows];
-    double* sums[tile_rows];
-};
-
-HWY_INLINE void
-add_column(const tile& to, size_t column, float_vector a, float_vector b, float_vector c)
+template <size_t Rows, size_t Columns>
+HWY_INLINE void correlate_tile(const float* const* rows,
+                               const float* const* columns,
+                               size_t count,
+                               float* sums,
+                               size_t row_stride)
 {
-    to.sums[0][column] += GetLane(SumOfLanes(floats, a));
-    to.sums[1][column] += GetLane(SumOfLanes(floats, b));
-    to.sums[2][column] += GetLane(SumOfLanes(floats, c));
-}
-
-template <size_t Columns>
-HWY_INLINE void
-correlate_tile(const tile& to, const float* const* columns, size_t first, size_t count)
-{
-    auto a0 = Zero(floats), a1 = a0, a2 = a0, a3 = a0;
-    auto b0 = a0, b1 = a0, b2 = a0, b3 = a0;
-    auto c0 = a0, c1 = a0, c2 = a0, c3 = a0;
-    for (size_t i = 0; i < count; i += Lanes(floats)) {
-        const auto a = LoadU(floats, to.rows[0] + i);
-        const auto b = LoadU(floats, to.rows[1] + i);
-        const auto c = LoadU(floats, to.rows[2] + i);
-        auto column = LoadU(floats, columns[first] + i);
-        a0 = MulAdd(a, column, a0), b0 = MulAdd(b, column, b0),
-        c0 = MulAdd(c, column, c0);
-        if constexpr (Columns == tile_columns) {
-            column = LoadU(floats, columns[first + 1] + i);
-            a1 = MulAdd(a, column, a1), b1 = MulAdd(b, column, b1),
-            c1 = MulAdd(c, column, c1);
-            column = LoadU(floats, columns[first + 2] + i);
-            a2 = MulAdd(a, column, a2), b2 = MulAdd(b, column, b2),
-            c2 = MulAdd(c, column, c2);
-            column = LoadU(floats, columns[first + 3] + i);
-            a3 = MulAdd(a, column, a3), b3 = MulAdd(b, column, b3),
-            c3 = MulAdd(c, column, c3);
+    for (size_t lane = 0; lane < lane_multiple; lane += Lanes(floats)) {
+        float_vector tile[Rows * Columns];
+#pragma GCC unroll 12
+        for (size_t t = 0; t < Rows * Columns; ++t)
+            tile[t] = Zero(floats);
+        for (size_t i = lane; i < count; i += lane_multiple) {
+#pragma GCC unroll 12
+            for (size_t t = 0; t < Rows * Columns; ++t)
+                tile[t] = MulAdd(LoadU(floats, rows[t % Rows] + i),
+                                 LoadU(floats, columns[t / Rows] + i), tile[t]);
+        }
+#pragma GCC unroll 12
+        for (size_t t = 0; t < Rows * Columns; ++t) {
+            float* sum = sums + t % Rows * row_stride + t / Rows * lane_multiple + lane;
+            StoreU(Add(LoadU(floats, sum), tile[t]), floats, sum);
         }
     }
-    add_column(to, first, a0, b0, c0);
-    if constexpr (Columns == tile_columns) {
-        add_column(to, first + 1, a1, b1, c1);
-        add_column(to, first + 2, a2, b2, c2);
-        add_column(to, first + 3, a3, b3, c3);
-    }
+}
+
+template <size_t Rows>
+HWY_INLINE void correlate_rows(const float* const* rows,
+                               const float* const* columns,
+                               size_t column_count,
+                               size_t count,
+                               float* sums)
+{
+    const size_t row_stride = column_count * lane_multiple;
+    size_t c = 0;
+    for (; c + tile_columns <= column_count; c += tile_columns)
+        correlate_tile<Rows, tile_columns>(rows, columns + c, count,
+                                           sums + c * lane_multiple, row_stride);
+    for (; c < column_count; ++c)
+        correlate_tile<Rows, 1>(rows, columns + c, count, sums + c * lane_multiple,
+                                row_stride);
 }
 
 void correlate_lanes(const float* const* rows,
@@ -66,21 +61,16 @@ void correlate_lanes(const float* const* rows,
                      const float* const* columns,
                      size_t column_count,
                      size_t count,
-                     double* sums)
+                     float* sums)
 {
-    double discarded[max_columns] = {};
-    for (size_t row = 0; row < row_count; row += tile_rows) {
-        tile to;
-        for (size_t r = 0; r < tile_rows; ++r) {
-            const bool exists = row + r < row_count;
-            to.rows[r] = rows[exists ? row + r : row];
-            to.sums[r] = exists ? sums + (row + r) * column_count : discarded;
-        }
-        size_t column = 0;
-        for (; column + tile_columns <= column_count; column += tile_columns)
-            correlate_tile<tile_columns>(to, columns, column, count);
-        for (; column < column_count; ++column)
-            correlate_tile<1>(to, columns, column, count);
+    for (size_t r = 0; r < row_count; r += tile_rows) {
+        float* to = sums + r * column_count * lane_multiple;
+        if (row_count - r == 1)
+            correlate_rows<1>(rows + r, columns, column_count, count, to);
+        else if (row_count - r == 2)
+            correlate_rows<2>(rows + r, columns, column_count, count, to);
+        else
+            correlate_rows<tile_rows>(rows + r, columns, column_count, count, to);
     }
 }
 
@@ -97,7 +87,7 @@ void correlate(const float* const* rows,
                const float* const* columns,
                size_t column_count,
                size_t count,
-               double* sums)
+               float* sums)
 {
     const auto best = HWY_DYNAMIC_DISPATCH(correlate_lanes);
     best(rows, row_count, columns, column_count, count, sums);

@@ -11,7 +11,8 @@
 
 /*!
  * The vector loops, one to a file. Highway compiles each for every instruction set and
- * picks one at run time. Counts are multiples of lane_multiple unless stated.
+ * picks one at run time; a lane is one of lane_multiple, whatever its vectors hold.
+ * Counts are multiples of lane_multiple unless stated.
  */
 namespace gr::cthocs::core::kernels {
 
@@ -29,6 +30,21 @@ struct planes {
 
     planes operator+(size_t offset) const { return {re + offset, im + offset}; }
 };
+
+//! Sixteen complex values, one for each lane.
+struct alignas(64) complex_lanes {
+    float re[lane_multiple];
+    float im[lane_multiple];
+};
+
+struct scaled_lanes {
+    const complex_lanes* values;
+    bool is_conjugated;
+    std::complex<float> factor;
+};
+
+//! total += a + b
+void add_scaled(const scaled_lanes& a, const scaled_lanes& b, complex_lanes& total);
 
 //! The largest |value|, NaN and infinity above all others. Any count.
 float peak_magnitude(const float* values, size_t count);
@@ -53,27 +69,98 @@ void harmonic_basis(const float* weights,
                     float* rows,
                     size_t stride);
 
-constexpr size_t max_columns = 65;
-
-//! sums[r * column_count + c] += the dot product of rows[r] and columns[c].
+/*!
+ * Adds the dot product of rows[r] and columns[c] to the lane_multiple sums that start at
+ * (r * column_count + c) * lane_multiple: entry i to the sum i % lane_multiple.
+ */
 void correlate(const float* const* rows,
                size_t row_count,
                const float* const* columns,
                size_t column_count,
                size_t count,
-               double* sums);
+               float* sums);
+
+//! Where correlate() has left the first slice's sums of one line.
+struct line_sums {
+    planes cosine, sine;
+    float sine_sign; //!< That of the harmonic.
+    bool is_real;    //!< The imaginary parts are to be ignored.
+};
+
+/*!
+ * For up to lane_multiple lines, takes gain (cosine - j sine_sign sine) of each slice.
+ * totals[line] gets their sum, and series[lane * slice_count + slice] has a lane for each
+ * line.
+ */
+void gather_lines(const line_sums* lines,
+                  size_t line_count,
+                  size_t slice_count,
+                  size_t slice_stride,
+                  float gain,
+                  complex_lanes* totals,
+                  complex_lanes* series);
+
+//! sums[p] = the sum, by lane, of in exp(-j 2 pi frequency offset) offset^p for p < 3.
+void timed_sums(planes in,
+                const int32_t* offsets,
+                double frequency,
+                size_t count,
+                complex_lanes* sums);
+
+//! One pass of an FFT, which splits spans of \p length values into \p radix spans each.
+struct fft_pass {
+    size_t radix; //!< 2 to 5.
+    size_t length;
+    std::vector<std::complex<float>> twiddles; //!< radix - 1 for each butterfly.
+};
+
+/*!
+ * An FFT in each lane, in place. Writes the squared magnitudes of values[i] to the
+ * lane_multiple floats of \p power that have the number cells[i].
+ */
+void lane_spectra(complex_lanes* values,
+                  const std::vector<fft_pass>& passes,
+                  const uint32_t* cells,
+                  float* power);
+
+//! For p = places[i], rows[p / 16] += values[i] * turns[p % 16].
+void fold(planes values,
+          const uint32_t* places,
+          size_t count,
+          const complex_lanes* turns,
+          complex_lanes* rows);
+
+//! rows[i] *= common * factors[i]. Any count.
+void twist(complex_lanes* rows,
+           const complex_lanes& common,
+           const complex_lanes* factors,
+           size_t count);
+
+constexpr int max_reach = 576;
+
+/*!
+ * Appends to \p cells at least each i < count where power[i] is a local maximum, and
+ * above
+ * \p ratio times the sum of the power[i + offset]. The offsets rise evenly on both sides,
+ * to at most max_reach. \p power must be readable for lane_multiple cells beyond them.
+ */
+void screen_by_sum(const float* power,
+                   size_t count,
+                   const std::vector<int>& offsets,
+                   float ratio,
+                   std::vector<size_t>& cells);
 
 /*!
  * Appends to \p cells each i < count where power[i] is a local maximum and at least
  * \p min_below of the power[i + offset] lie under ratio * power[i]. Any count, but
  * \p power must be readable that far around padded(count) cells.
  */
-void screen_peaks(const float* power,
-                  size_t count,
-                  const std::vector<int>& offsets,
-                  float ratio,
-                  int min_below,
-                  std::vector<size_t>& cells);
+void screen_by_rank(const float* power,
+                    size_t count,
+                    const std::vector<int>& offsets,
+                    float ratio,
+                    int min_below,
+                    std::vector<size_t>& cells);
 
 //! The sum over i of log(floor + sum over points of exp(offset_i - precision_i |value_i -
 //! point|^2)).

@@ -16,6 +16,46 @@ constexpr HWY_CAPPED(int32_t, lane_multiple) ints;
 constexpr HWY_CAPPED(uint32_t, lane_multiple) words;
 using float_vector = decltype(Zero(floats));
 
+struct complex_vector {
+    float_vector re, im;
+};
+
+HWY_INLINE complex_vector load(const complex_lanes& from, size_t lane)
+{
+    return {Load(floats, from.re + lane), Load(floats, from.im + lane)};
+}
+
+HWY_INLINE void store(complex_vector value, complex_lanes& to, size_t lane)
+{
+    Store(value.re, floats, to.re + lane);
+    Store(value.im, floats, to.im + lane);
+}
+
+HWY_INLINE complex_vector broadcast(float re, float im)
+{
+    return {Set(floats, re), Set(floats, im)};
+}
+
+HWY_INLINE complex_vector operator+(complex_vector a, complex_vector b)
+{
+    return {Add(a.re, b.re), Add(a.im, b.im)};
+}
+
+HWY_INLINE complex_vector operator-(complex_vector a, complex_vector b)
+{
+    return {Sub(a.re, b.re), Sub(a.im, b.im)};
+}
+
+HWY_INLINE complex_vector operator*(complex_vector a, complex_vector b)
+{
+    return {NegMulAdd(a.im, b.im, Mul(a.re, b.re)), MulAdd(a.re, b.im, Mul(a.im, b.re))};
+}
+
+HWY_INLINE complex_vector operator*(float_vector a, complex_vector b)
+{
+    return {Mul(a, b.re), Mul(a, b.im)};
+}
+
 //! The cosine and sine of 2 pi step offset / 2^64, to about 2e-7.
 HWY_INLINE void
 phasors(uint64_t step, const int32_t* offsets, float_vector& cosine, float_vector& sine)
@@ -43,6 +83,24 @@ phasors(uint64_t step, const int32_t* offsets, float_vector& cosine, float_vecto
         even = MulAdd(even, square, Set(floats, 1 / factorial));
     sine = Xor(Mul(odd, angle), BitCast(floats, flip));
     cosine = Xor(even, BitCast(floats, flip));
+}
+
+//! Appends the cells from \p first on that are below \p count, marked, and local maxima.
+template <typename Mask>
+HWY_INLINE void append_maxima(const float* power,
+                              size_t first,
+                              size_t count,
+                              Mask marked,
+                              std::vector<size_t>& cells)
+{
+    if (AllFalse(floats, marked))
+        return;
+    float marks[lane_multiple];
+    StoreU(IfThenElseZero(marked, Set(floats, 1)), floats, marks);
+    for (size_t i = first; i < first + Lanes(floats) && i < count; ++i)
+        if (marks[i - first] != 0 && power[i] > (power + i)[-1] &&
+            power[i] >= power[i + 1])
+            cells.push_back(i);
 }
 
 } // namespace gr::cthocs::core::kernels::HWY_NAMESPACE
