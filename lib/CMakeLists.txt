@@ -31,6 +31,7 @@ endif()
 
 # No infinity reaches a complex product, so GCC need not check each one for it.
 target_compile_options(gnuradio-cthocs PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+target_compile_options(gnuradio-cthocs PRIVATE -fno-math-errno)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-cthocs)
 install(TARGETS gnuradio-cthocs EXPORT targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

@@ -4,6 +4,7 @@
 #include "require.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::cthocs::core {
 
@@ -12,6 +13,12 @@ namespace {
 int32_t place_of_maximum(const float* values, size_t count)
 {
     return static_cast<int32_t>(std::max_element(values, values + count) - values);
+}
+
+float maximum(const float* values, size_t count)
+{
+    return std::reduce(values, values + count, values[0],
+                       [](float a, float b) { return std::max(a, b); });
 }
 
 } // namespace
@@ -28,10 +35,10 @@ scored_path best_path(const float* scores,
     // The forward pass keeps totals only, and so vectorises. The moves are found again
     // on the way back.
     std::vector<float> totals(scores, scores + step_count * state_count);
-    std::vector<float> arrivals(state_count);
+    std::vector<float> arrivals(state_count), leads(step_count);
     for (size_t step = 1; step < step_count; ++step) {
         const float* before = &totals[(step - 1) * state_count];
-        const float lead = before[place_of_maximum(before, state_count)];
+        const float lead = leads[step - 1] = maximum(before, state_count);
         for (size_t state = 0; state < state_count; ++state)
             arrivals[state] = std::max(before[state], lead - jump_cost);
         for (size_t move = 1; move <= reach; ++move) {
@@ -64,7 +71,8 @@ scored_path best_path(const float* scores,
             consider(state - move, move_costs[move - 1]);
             consider(state + move, move_costs[move - 1]);
         }
-        consider(place_of_maximum(before, state_count), jump_cost);
+        if (leads[step - 1] - jump_cost > before[origin] - cost)
+            consider(place_of_maximum(before, state_count), jump_cost);
         path.cost += cost;
         state = origin;
     }

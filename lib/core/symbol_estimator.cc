@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 namespace gr::cthocs::core {
 
@@ -25,12 +26,25 @@ int useful_half_span(const pulse_shape& pulse)
     return 1;
 }
 
+//! A table takes as long to make as to use, and the same few pulses recur.
+const pulse_table& table_of(const pulse_shape& pulse)
+{
+    require_in_range("roll_off", pulse.roll_off, 0, 1);
+    thread_local std::map<std::pair<pulse_kind, double>, pulse_table> tables;
+    const std::pair key{pulse.kind, pulse.roll_off};
+    if (const auto found = tables.find(key); found != tables.end())
+        return found->second;
+    if (tables.size() >= 32)
+        tables.clear();
+    return tables.try_emplace(key, pulse, useful_half_span(pulse)).first->second;
+}
+
 } // namespace
 
 symbol_estimator::symbol_estimator(const pulse_shape& pulse,
                                    std::vector<double> times_symbols,
                                    std::vector<sample> values)
-    : d_pulse(pulse, useful_half_span(pulse)),
+    : d_pulse(table_of(pulse)),
       d_band(static_cast<size_t>(d_pulse.taps())),
       d_times_symbols(std::move(times_symbols)),
       d_values(std::move(values))
@@ -54,8 +68,7 @@ void symbol_estimator::project(double delay_symbols)
     require_in_range("delay_symbols", delay_symbols, -1e9, 1e9);
     d_delay_symbols = delay_symbols;
 
-    // Zeros after the weights let every row's update run over the whole band.
-    std::array<float, 2 * pulse_table::max_taps> weights{};
+    std::array<float, pulse_table::max_taps> weights;
     const auto first_symbol = [&](double time) {
         return d_pulse.weights_at(time - delay_symbols, weights.data());
     };
@@ -72,7 +85,7 @@ void symbol_estimator::project(double delay_symbols)
         for (size_t row = 0; row < d_band; ++row) {
             const double weight = weights[row];
             double* entries = &d_gram[(first + row) * d_band];
-            for (size_t j = 0; j < d_band; ++j)
+            for (size_t j = 0; j < d_band - row; ++j)
                 entries[j] += weight * weights[row + j];
             d_projection[first + row] += weight * value;
         }

@@ -17,6 +17,9 @@ from .blind.finding import Hints
 from .blind.lines import FALSE_ALARM_PROBABILITY
 from .front_end.reading import check_front_end
 
+# Shared, since each makes its tables once.
+_WHOLE_CATALOGUE, _PAPER_CATALOGUE = Catalogue(LABELS), Catalogue(PAPER_CLASSES)
+
 
 @dataclass(frozen=True, kw_only=True)
 class AnalysisOptions:
@@ -70,11 +73,10 @@ class AnalysisOptions:
 
     @cached_property
     def hints(self) -> Hints:
-        classes = self.classes
-        if classes is None:
-            classes = PAPER_CLASSES if self.method == "paper" else LABELS
+        default = _PAPER_CATALOGUE if self.method == "paper" else _WHOLE_CATALOGUE
+        catalogue = default if self.classes is None else Catalogue(self.classes)
         pulse = None if self.pulse is None else Pulse.parse(self.pulse)
-        return Hints(Catalogue(classes), self.symbol_rate_hz, pulse, self.false_alarm_probability)
+        return Hints(catalogue, self.symbol_rate_hz, pulse, self.false_alarm_probability)
 
     def check_against(self, sample_rate_hz: float) -> None:
         symbol_rate_hz = sample_rate_hz if self.symbol_rate_hz is None else self.symbol_rate_hz

@@ -4,9 +4,22 @@
 #include "core/best_path.h"
 #include "core/min_distance.h"
 #include "core/require.h"
+#include "core/smoothing.h"
 #include "core/symbol_likelihood.h"
 
 namespace gr::cthocs::bindings {
+
+namespace {
+
+template <typename Value>
+py::tuple to_tuple(core::smoothing<Value> result)
+{
+    return py::make_tuple(to_array(std::move(result.sums)),
+                          to_array(std::move(result.counts)), result.half_window,
+                          result.is_whole, result.score_nats);
+}
+
+} // namespace
 
 void bind_classification(py::module& module)
 {
@@ -20,6 +33,17 @@ void bind_classification(py::module& module)
         auto path = core::best_path(scores.data(), scores.shape(0), scores.shape(1),
                                     move_costs, jump_cost);
         return std::pair(to_array(std::move(path.states)), path.cost);
+    });
+
+    module.def("smooth_phase", [](const array<std::complex<double>>& line,
+                                  const array<int64_t>& edges, int64_t min_half_window) {
+        return to_tuple(
+            core::smooth_phase(to_vector(line), to_vector(edges), min_half_window));
+    });
+    module.def("smooth_level", [](const array<double>& values, double variance,
+                                  const array<int64_t>& edges, int64_t min_half_window) {
+        return to_tuple(core::smooth_level(to_vector(values), variance, to_vector(edges),
+                                           min_half_window));
     });
 
     py::class_<core::soft_symbols>(module, "SoftSymbols")

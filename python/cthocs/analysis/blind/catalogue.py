@@ -51,6 +51,11 @@ class SymbolSet:
     points: tuple[complex, ...]
     namings: tuple[Naming, ...]
 
+    @cached_property
+    def least_distance(self) -> float:
+        distances = np.abs(np.subtract.outer(self.points, self.points))
+        return float(distances[distances > 1e-2].min(initial=2))
+
 
 class Catalogue:
     """The classes that the user offers. Every other signal is `unknown`.

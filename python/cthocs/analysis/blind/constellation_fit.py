@@ -2,27 +2,22 @@
 """Each constellation's likelihood on soft symbols whose carrier is not known."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 from ... import _native
 from ...classification.decision import UNKNOWN, Decision
 from ..front_end.channel import phasors, wrapped
-from ..front_end.spectrum import Floats
 from .catalogue import Naming, SymbolSet
+from .noise_prior import LOG_SHARES, RECEIVER_LOSS, NoisePrior, climb
 from .pieces import Pieces
 from .rings import NOISE_SHARES, PointTuple, PolarSymbols, ring_count, symmetry_of
 from .symbols import Symbols
 from .tracking import Track, track_line
-
-_LOG_SHARES = np.log(NOISE_SHARES)
-_FINE_LOG_SHARES = np.linspace(_LOG_SHARES[0], _LOG_SHARES[-1], 700)
-_RECEIVER_LOSS = 0.002  # The share of the power that errors of timing and pulse turn into noise.
 
 _GAINS = np.exp(np.arange(-12, 13) * 0.02)
 _ODD_GAIN_NATS = 6.0
@@ -66,16 +61,15 @@ class SetFit:
         errors = self.offset_symbol_rates(naming) / _CENTRE_ERROR_SYMBOL_RATES
         return self.nats + math.log(naming.prior) - 3 * math.log1p(errors**2 / 5)
 
-    @property
+    @cached_property
     def naming(self) -> Naming:
         return max(self.symbol_set.namings, key=self.log_weight)
 
     @property
     def tolerated_share(self) -> float:
         """The distortion under which the points still stand apart."""
-        distances = np.abs(np.subtract.outer(*2 * [self.symbol_set.points]))
         least, most = _UNEXPLAINED_SHARES
-        return min(most, least + 0.22 * distances[distances > 1e-2].min(initial=2) ** 2)
+        return min(most, least + 0.22 * self.symbol_set.least_distance**2)
 
     def is_clean(self, symbols: Symbols) -> bool:
         """Whether the symbols lie in separate clusters round its points."""
@@ -94,7 +88,7 @@ class SetFit:
             if order < symmetry
         )
 
-    @property
+    @cached_property
     def carrier(self) -> NDArray | float:
         """At each symbol."""
         return (
@@ -109,7 +103,7 @@ class ConstellationFit:
 
     @classmethod
     def of(cls, symbols: Symbols, symbol_sets: list[SymbolSet]) -> "ConstellationFit":
-        polar, prior = PolarSymbols(symbols), _NoisePrior(symbols)
+        polar, prior = PolarSymbols(symbols), NoisePrior(symbols)
         fits: list[SetFit] = []
         for symbol_set in symbol_sets:
             leader = max(fits, key=lambda fit: fit.nats, default=None)
@@ -120,7 +114,7 @@ class ConstellationFit:
                     break  # The larger sets can only explain the same with more bits.
         return cls(symbols, fits)
 
-    @property
+    @cached_property
     def best(self) -> SetFit:
         return max(self.fits, key=lambda fit: fit.log_weight(fit.naming))
 
@@ -133,12 +127,12 @@ class ConstellationFit:
     @property
     def unexplained_share(self) -> float:
         """The noise that the best constellation needs beyond the floor's."""
-        return self.best.noise_share - self.symbols.noise_share - _RECEIVER_LOSS
+        return self.best.noise_share - self.symbols.noise_share - RECEIVER_LOSS
 
     @property
     def fits_floor(self) -> bool:
         """Whether the floor is known, and is the symbols' noise."""
-        ratio = self.best.noise_share / (self.symbols.noise_share + _RECEIVER_LOSS)
+        ratio = self.best.noise_share / (self.symbols.noise_share + RECEIVER_LOSS)
         return 0.7 < ratio < 1.4 and self.symbols.noise_error < 0.3
 
     def simpler_fit(self) -> SetFit | None:
@@ -151,7 +145,7 @@ class ConstellationFit:
     def decision(self, trust: float) -> Decision:
         """`trust` is the probability that these are the symbols of a linear modulation at all."""
         best = self.best
-        expected = self.symbols.noise_share + _RECEIVER_LOSS
+        expected = self.symbols.noise_share + RECEIVER_LOSS
         unexplained = np.clip(math.log(best.noise_share / expected) / math.log(1.6), 0, 1) ** 2
         temperature = 1 + unexplained * _DOUBTFUL_NATS_PER_SYMBOL * len(self.symbols)
         # With enough noise, any constellation fits anything.
@@ -185,51 +179,28 @@ class ConstellationFit:
             for naming in fit.symbol_set.namings:
                 weight = fit.log_weight(naming) - fit.nats + tempered(fit.nats)
                 weights[naming.label] = np.logaddexp(weights.get(naming.label, -np.inf), weight)
-        doubt = logsumexp(list(weights.values())) + math.log((1 - trust + 1e-12) / (trust + 1e-300))
+        doubt = np.logaddexp.reduce(list(weights.values())) + math.log(
+            (1 - trust + 1e-12) / (trust + 1e-300)
+        )
         return Decision.from_log_weights(weights | {UNKNOWN: np.logaddexp(weights[UNKNOWN], doubt)})
-
-
-class _NoisePrior:
-    """The symbols' noise is most likely the floor beside the band, but may be any level."""
-
-    def __init__(self, symbols: Symbols) -> None:
-        expected = symbols.noise_share + _RECEIVER_LOSS
-        error = math.hypot(symbols.noise_error, 0.015, _RECEIVER_LOSS / expected)
-
-        def bell(shift: float, width: float) -> Floats:
-            return (
-                np.exp(-(((_FINE_LOG_SHARES - math.log(expected) - shift) / width) ** 2) / 2)
-                / width
-            )
-
-        weights = 0.7 * bell(0, error) + 0.15 * bell(0.15, 0.2 + error) + 0.15 * bell(1, 2)
-        self._log_weights = np.log(weights / weights.sum())
-        self.coarse_log_weights = np.interp(_LOG_SHARES, _FINE_LOG_SHARES, self._log_weights)
-
-    def average(self, log_shares: Floats, nats: Floats) -> tuple[float, float]:
-        """The mean likelihood from these samples of it, and the likeliest noise share."""
-        inside = (log_shares[0] <= _FINE_LOG_SHARES) & (log_shares[-1] >= _FINE_LOG_SHARES)
-        fine = _FINE_LOG_SHARES[inside]
-        joint = CubicSpline(log_shares, nats)(fine) + self._log_weights[inside]
-        return float(logsumexp(joint)), math.exp(fine[np.argmax(joint)])
 
 
 def _fit_set(
     symbols: Symbols,
     polar: PolarSymbols,
-    prior: _NoisePrior,
+    prior: NoisePrior,
     symbol_set: SymbolSet,
     leader: SetFit | None,
 ) -> SetFit | None:
     """None for one whose magnitudes alone put it far behind a leader that has its carrier."""
     points = symbol_set.points
     gain, gain_nats = _best_gain(symbols, polar, prior, points)
-    polar = polar.at_gain(gain)
-    magnitude_nats, noise_share = prior.average(_LOG_SHARES, polar.log_ratios(points) + gain_nats)
+    (log_ratios,) = polar.log_ratios(points, [gain])
+    magnitude_nats, noise_share = prior.average(LOG_SHARES, log_ratios + gain_nats)
     if leader and leader.track and magnitude_nats < leader.magnitude_nats - _DECISIVE_NATS:
         return None
 
-    line = polar.line(points, int(np.argmin(np.abs(NOISE_SHARES - noise_share))))
+    line = polar.at_gain(gain).line(points, int(np.argmin(np.abs(NOISE_SHARES - noise_share))))
     information_nats = float(np.vdot(line, line).real)
     # A line that is not found counts against a class as far as it should have stood out.
     missed_nats = max(0.0, information_nats**0.5 - math.log(len(line)) ** 0.5) ** 2
@@ -249,7 +220,7 @@ def _fit_set(
         likelihood = _native.SymbolLikelihood(soft, gain, math.exp(log_share))
         return likelihood.log_ratio(points, 0.0) + gain_nats
 
-    exact_nats, exact_share = prior.average(*_climb(log_ratio, math.log(noise_share)))
+    exact_nats, exact_share = prior.average(*climb(log_ratio, math.log(noise_share)))
     if exact_nats - track.cost_nats > nats or information_nats > 0.1 * len(line):
         nats, noise_share = exact_nats - track.cost_nats, exact_share
     frequency, slope = track.trend(symbols.bursts, symbols.times_symbols)
@@ -266,7 +237,7 @@ def _fit_set(
 
 
 def _best_gain(
-    symbols: Symbols, polar: PolarSymbols, prior: _NoisePrior, points: PointTuple
+    symbols: Symbols, polar: PolarSymbols, prior: NoisePrior, points: PointTuple
 ) -> tuple[float, float]:
     """The points' scale, and what it adds to their likelihood.
 
@@ -278,19 +249,6 @@ def _best_gain(
     # The ratios are against Gaussian symbols of the same scale, which fit worse than true ones.
     nats = len(symbols) * (1 - _GAINS**-2 - 2 * log_gains)
     nats -= np.minimum((log_gains / (0.004 + 0.35 / len(symbols) ** 0.5)) ** 2 / 2, _ODD_GAIN_NATS)
-    ratios = np.array([polar.at_gain(gain).log_ratios(points) for gain in _GAINS.tolist()])
+    ratios = polar.log_ratios(points, _GAINS.tolist())
     best = np.argmax(nats + np.max(ratios + prior.coarse_log_weights, axis=1))
     return float(_GAINS[best]), float(nats[best])
-
-
-def _climb(function: Callable[[float], float], start: float) -> tuple[Floats, Floats]:
-    """Samples a function of the log noise share outwards, until it falls on both sides."""
-    low, high = _LOG_SHARES[0], _LOG_SHARES[-1]
-    start = min(max(start, low + 0.2), high - 0.2)
-    values = {place: function(place) for place in (start - 0.2, start, start + 0.2)}
-    for direction, end, limit in ((1, max, high), (-1, min, low)):
-        while abs(end(values) - limit) > 0.05 and values[end(values)] > max(values.values()) - 1:
-            place = min(max(end(values) + 0.4 * direction, low), high)
-            values[place] = function(place)
-    places = sorted(values)
-    return np.array(places), np.array([values[place] for place in places])

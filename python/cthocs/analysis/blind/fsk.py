@@ -85,7 +85,10 @@ def _best_levels(products: list[NDArray], rate_hz: float, clock: SymbolClock) ->
         trials += [
             (Levels.fit(values, count, some.bursts), product, detector) for count in _LEVEL_COUNTS
         ]
-    levels, product, detector = max(trials, key=lambda trial: trial[0].opening)
+    levels, product, detector = trials[0]
+    for trial in sorted(trials, key=lambda trial: -trial[0].most_opening):
+        if trial[0].most_opening > levels.opening and trial[0].opening > levels.opening:
+            levels, product, detector = trial
     frequency_hz = _frequency_hz(product, rate_hz, clock.rate_hz, detector)
     return Levels.fit(clock.sample(frequency_hz), levels.count, clock.bursts)
 

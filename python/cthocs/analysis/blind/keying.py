@@ -28,6 +28,7 @@ _HELD_SHARES = (0.72, 1.6)
 _MIN_LEVEL_SHARE = 0.2  # Of an even share.
 _MAX_PREDICTABLE = 0.85
 _FIT_ROUNDS = 5
+_RIDGE = 1e-6 * np.eye(4)  # Alternating symbols make the fit singular.
 
 # Cutting a smooth distribution into levels gives a spacing of 3.5 deviations, or up to 4.1 for
 # the two levels of a sine wave.
@@ -94,13 +95,16 @@ class Levels:
         low, high = np.quantile(values, [0.2 / count, 1 - 0.2 / count])
         step = (high - low) / (count - 1) + 1e-30
         middles: Floats = np.full(len(values), (low + high) / 2)
-        spans, ones = Pieces.cut(bursts.edges, 256), np.ones(len(values))
+        spans, terms = Pieces.cut(bursts.edges, 256), np.ones((4, len(values)))
+        decided, before, after, _ = terms
         for _ in range(_FIT_ROUNDS):
-            decided = np.clip(np.rint((values - middles) / step + top), 0, count - 1) - top
-            terms = np.stack([decided, np.roll(decided, 1), np.roll(decided, -1), ones], axis=1)
-            weights = np.linalg.lstsq(terms, values - middles, rcond=None)[0][:3]
+            centred = values - middles
+            decided[:] = np.minimum(np.maximum(np.rint(centred / step + top), 0), count - 1) - top
+            before[1:], before[0] = decided[:-1], decided[-1]
+            after[:-1], after[-1] = decided[1:], decided[0]
+            weights = np.linalg.solve(terms @ terms.T + _RIDGE, terms @ centred)[:3]
             step = max(weights[0], 1e-30)
-            errors = values - terms[:, :3] @ weights
+            errors = values - weights @ terms[:3]
             middles = spans.spread(spans.sums(errors) / spans.lengths)
         errors -= middles
         # A click of a frequency detector must not close the eye.
@@ -117,6 +121,11 @@ class Levels:
             return 0.0
         if predictable_share(self.decided - self.decided.mean()) > _MAX_PREDICTABLE:
             return 0.0
+        return self.most_opening
+
+    @property
+    def most_opening(self) -> float:
+        """The same if the data are real, which takes longer to tell."""
         closed = _CLOSED_EYE.get(self.count, _CLOSED_EYE_OF_MANY)
         return self.eye / (closed * (1 + (2 * self.count / len(self.values)) ** 0.5))
 

@@ -3,12 +3,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainccinv, gammaincinv
 
 from ..._arguments import Indices
+from ..front_end.spectrum import median
 from .pieces import Pieces, peak_offset
 
 FALSE_ALARM_PROBABILITY = 1e-3  # That noise puts one anywhere in a spectrum.
@@ -74,7 +76,7 @@ class LineSpectrum:
 
     def lines(self, min_nats: float | None = None) -> list[Line]:
         """The local maxima that are detected, or that reach `min_nats`; the surest first."""
-        powers, nats = self.powers, self._nats(self.powers / self._floor)
+        powers, nats = self.powers, self._cell_nats
         is_peak = (powers[1:-1] > powers[:-2]) & (powers[1:-1] >= powers[2:])
         needed = self.threshold_nats if min_nats is None else min_nats
         cells = 1 + np.flatnonzero(is_peak & (nats[1:-1] >= needed))
@@ -89,7 +91,11 @@ class LineSpectrum:
         cycle_hz = self.cycle_hz[cells] + offsets * self._step_hz
         return list(map(Line, cycle_hz.tolist(), sizes.tolist(), nats[cells].tolist()))
 
-    @property
+    @cached_property
+    def _cell_nats(self) -> NDArray:
+        return self._nats(self.powers / self._floor)
+
+    @cached_property
     def _threshold_ratio(self) -> float:
         # The margin is for the median's own scatter.
         ratio = gammainccinv(self._looks, self._cell_probability) / self._looks
@@ -103,5 +109,5 @@ class LineSpectrum:
         width = int(np.clip(len(self.powers) // 12, *_REFERENCE_CELLS))
         count = max(1, math.floor(len(self.powers) / width))
         width = len(self.powers) // count
-        medians = np.median(self.powers[: count * width].reshape(count, width), axis=1)
+        medians = median(self.powers[: count * width].reshape(count, width))
         return np.interp(np.arange(len(self.powers)), width * (np.arange(count) + 0.5), medians)

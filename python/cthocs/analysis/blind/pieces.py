@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sums and spectra that never run across the join of two bursts, whose phases differ."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,11 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import fft, next_fast_len
 
+from ... import _native
 from ..._arguments import Indices
-
-_WIDENING = 3
-_MAX_GUARD = 5
-_SHORTER_WINDOW_COST_NATS = 3.0
+from ..front_end.channel import powers_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +23,9 @@ class Pieces:
     @classmethod
     def cut(cls, burst_edges: Indices, max_length: float) -> "Pieces":
         """Each burst in equal parts."""
+        if len(burst_edges) == 2 and (length := int(burst_edges[1] - burst_edges[0])):
+            count = math.ceil(length / max_length)
+            return cls(burst_edges[0] + np.arange(count + 1) * length // count)
         lengths = np.diff(burst_edges)
         counts = np.ceil(lengths / max_length).astype(int)
         bursts = np.repeat(np.arange(len(lengths)), counts)
@@ -37,13 +38,13 @@ class Pieces:
 
     @cached_property
     def lengths(self) -> Indices:
-        return np.diff(self.edges)
+        return self.edges[1:] - self.edges[:-1]
 
     @property
     def middles(self) -> NDArray[np.float64]:
         return self.edges[:-1] + (self.lengths - 1) / 2
 
-    @property
+    @cached_property
     def typical_length(self) -> int:
         """Half of all values lie in pieces at least this long."""
         lengths = np.sort(self.lengths)
@@ -57,20 +58,19 @@ class Pieces:
 
     def powers(self, values: NDArray) -> NDArray[np.float32]:
         """Each piece's squared FFT, at two cells for each one that the longest resolves."""
-        length = next_fast_len(2 * int(self.lengths.max()))
+        longest = int(self.lengths.max())
+        length = next_fast_len(2 * longest)
         rows = np.zeros((len(self), length), np.complex64)
-        rows[np.arange(length) < self.lengths[:, None]] = values
-        cells = fft(rows, overwrite_x=True)
-        return cells.real**2 + cells.imag**2
+        if len(self) == 1:
+            rows[0, : len(values)] = values
+        else:
+            rows[:, :longest][np.arange(longest) < self.lengths[:, None]] = values
+        return powers_of(fft(rows, overwrite_x=True))
 
 
 @dataclass(frozen=True, eq=False)
 class Smoothing:
-    """For each value, the sum and the number of its neighbours in the same burst.
-
-    A value and its closest neighbours, whose noise may be like its own, are left out of its sum.
-    So what is fitted to these sums cannot fit the noise.
-    """
+    """For each value, the sum and the number of its neighbours, over the likeliest window."""
 
     sums: NDArray
     counts: Indices
@@ -79,45 +79,26 @@ class Smoothing:
     score_nats: float
 
     @classmethod
-    def best(
-        cls,
-        values: NDArray,
-        bursts: Pieces,
-        min_half_window: int,
-        score: Callable[[NDArray, Indices], float],
-    ) -> "Smoothing":
-        """At the window whose `score` of sums and counts, a log-likelihood, is best."""
-        places = np.arange(len(values))
-        firsts, stops = bursts.spread(bursts.edges[:-1]), bursts.spread(bursts.edges[1:])
-        totals = np.r_[0, np.cumsum(values, dtype=np.result_type(values, float))]
-
-        def window(half: int) -> tuple[NDArray, Indices]:
-            low, high = np.maximum(places - half, firsts), np.minimum(places + half + 1, stops)
-            return totals[high] - totals[low], high - low
-
-        own_sums, own_counts = window(min(min_half_window // 4, _MAX_GUARD))
-        whole = half = int(bursts.lengths.max())
-        best = None
-        while best is None or half >= min_half_window:
-            sums, counts = window(half)
-            sums, counts = sums - own_sums, counts - own_counts
-            nats = score(sums, counts) - (_SHORTER_WINDOW_COST_NATS if half < whole else 0)
-            if best is None or nats > best.score_nats:
-                best = cls(sums, counts, half, half == whole, nats)
-            half = int(half / _WIDENING / (2 if half == whole else 1))
-        return best
-
-    @classmethod
     def of_phase(cls, line: NDArray, bursts: Pieces, min_half_window: int) -> "Smoothing":
         """`line` is scaled so that twice its part along the right phase is its log-likelihood."""
+        return cls(*_native.smooth_phase(line, bursts.edges, min_half_window))
 
-        def score(sums: NDArray, _: Indices) -> float:
-            return 2 * float(np.vdot(sums / (np.abs(sums) + 1e-30), line).real)
+    @classmethod
+    def of_level(
+        cls, values: NDArray, variance: float, bursts: Pieces, min_half_window: int
+    ) -> "Smoothing":
+        return cls(*_native.smooth_level(values, variance, bursts.edges, min_half_window))
 
-        return cls.best(line, bursts, min_half_window, score)
+
+def unwrapped_turns(values: NDArray) -> NDArray[np.float64]:
+    """Each one's phase, within half a turn of the one before."""
+    turns = np.angle(values) / (2 * np.pi)
+    turns[1:] -= np.cumsum(np.rint(turns[1:] - turns[:-1]))
+    return turns
 
 
 def peak_offset(before: NDArray, peak: NDArray, after: NDArray) -> NDArray:
     """From three powers round a maximum, its distance from the middle one in cells."""
     before, peak, after = np.sqrt(before), np.sqrt(peak), np.sqrt(after)
-    return np.clip((after - before) / (2 * np.maximum(2 * peak - before - after, 1e-30)), -0.5, 0.5)
+    offset = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-30))
+    return np.minimum(np.maximum(offset, -0.5), 0.5)

@@ -5,6 +5,7 @@ The magnitudes alone give a likelihood. The phases hold a line at the constellat
 symmetry, and the weight that suits each magnitude makes that line stronger than in x to that power.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import i0e
 
 from ...theory.constellations import rotational_symmetry
+from ..front_end.channel import phasors
 from ..front_end.spectrum import Floats
 from .symbols import Symbols
 
@@ -37,36 +39,45 @@ class _Rings:
 class PolarSymbols:
     """Symbols binned by variance and magnitude, so that every class costs a table lookup."""
 
-    def __init__(self, symbols: Symbols, gain: float = 1.0) -> None:
+    def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
         self._at_gains: dict[float, PolarSymbols] = {}
+        self._unit_lines: dict[int, NDArray[np.complex64]] = {}
         variances = np.minimum(symbols.variances, _MAX_VARIANCE)
         steps = np.rint(np.log1p(variances / _VARIANCE_OFFSET) / np.log(_VARIANCE_STEP))
         is_used = np.bincount(steps.astype(int)) > 0
         steps, groups = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[steps.astype(int)]
         self._variances = (_VARIANCE_OFFSET * (_VARIANCE_STEP**steps - 1)).tolist()
-        magnitudes = np.abs(symbols.values) / np.sqrt(1 + symbols.variances) / gain
-        bins = np.minimum(np.rint(magnitudes / _MAGNITUDES[1]), len(_MAGNITUDES) - 1).astype(int)
-        self._cells = groups * len(_MAGNITUDES) + bins
+        self._first_cells = groups * len(_MAGNITUDES)
+        self._places = np.abs(symbols.values) / np.sqrt(1 + symbols.variances) / _MAGNITUDES[1]
         self._is_seen = symbols.variances <= _MAX_VARIANCE
-        self._counts = np.bincount(self._cells, self._is_seen, len(steps) * len(_MAGNITUDES))
+        self._bin(1.0)
+
+    def _bin(self, gain: float) -> None:
+        bins = np.minimum(np.rint(self._places / gain), len(_MAGNITUDES) - 1).astype(int)
+        self._cells = self._first_cells + bins
+        cell_count = len(self._variances) * len(_MAGNITUDES)
+        self._counts = np.bincount(self._cells, self._is_seen, cell_count)
 
     def at_gain(self, gain: float) -> "PolarSymbols":
         if gain != 1 and gain not in self._at_gains:
-            self._at_gains[gain] = PolarSymbols(self._symbols, gain)
+            scaled = self._at_gains[gain] = copy(self)
+            scaled._at_gains = {}
+            scaled._bin(gain)
         return self._at_gains.get(gain, self)
 
-    def log_ratios(self, points: PointTuple) -> Floats:
-        """Of the magnitudes, against Gaussian symbols, at each of `NOISE_SHARES`."""
+    def log_ratios(self, points: PointTuple, gains: list[float]) -> Floats:
+        """Of the magnitudes, against Gaussian symbols: by gain, and each of `NOISE_SHARES`."""
         tables = [_magnitude_table(points, variance) for variance in self._variances]
-        return np.hstack(tables) @ self._counts
+        return np.array([self.at_gain(gain)._counts for gain in gains]) @ np.hstack(tables).T
 
     def line(self, points: PointTuple, noise_index: int) -> NDArray[np.complex64]:
         """Its phase is the carrier's times the order of symmetry, and its power its information."""
         tables = [_weight_table(points, variance, noise_index) for variance in self._variances]
-        angles_rad = symmetry_of(points) * np.angle(self._symbols.values.astype(np.complex64))
-        weights = np.concatenate(tables)[self._cells] * self._is_seen
-        return weights * (np.cos(angles_rad) + 1j * np.sin(angles_rad))
+        if (symmetry := symmetry_of(points)) not in self._unit_lines:
+            turns = np.angle(self._symbols.values.astype(np.complex64)) * (symmetry / (2 * np.pi))
+            self._unit_lines[symmetry] = phasors(turns) * self._is_seen
+        return np.concatenate(tables)[self._cells] * self._unit_lines[symmetry]
 
 
 def ring_count(points: PointTuple) -> int:

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The spectra of pulses, and which of them an emission's spectrum has."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -94,9 +94,20 @@ class ShapeFit:
     symbol_rate_hz: float
     offset_hz: float
     top_density: float
-    noise_density: float
-    noise_error: float
+    measure_floor: Callable[[], tuple[float, float]]
     misfit_nats: float
+
+    @cached_property
+    def _floor(self) -> tuple[float, float]:
+        return self.measure_floor()
+
+    @property
+    def noise_density(self) -> float:
+        return self._floor[0]
+
+    @property
+    def noise_error(self) -> float:
+        return self._floor[1]
 
     @property
     def bandwidth_hz(self) -> float:
@@ -104,7 +115,8 @@ class ShapeFit:
 
     @property
     def signal_power(self) -> float:
-        return 2 * self.top_density * self.symbol_rate_hz * _OFFSETS[1] * sum(self.shape.gains**2)
+        energy = 2 * _OFFSETS[1] * float(self.shape.gains @ self.shape.gains)
+        return self.top_density * self.symbol_rate_hz * energy
 
     def gains(self, offsets_hz: Floats) -> Floats:
         return self.shape.at((offsets_hz - self.offset_hz) / self.symbol_rate_hz)
@@ -122,13 +134,18 @@ def fit_shapes(
     top = np.maximum(np.quantile(density, 0.9) - noise, 0.05 * noise)
     tilt, centre = np.zeros((2, len(shapes)))
     cell = spectrum.step_hz / symbol_rate_hz
+    table = np.concatenate([shape.gains for shape in shapes] + [[0]])
+    first_places = len(_OFFSETS) * np.arange(len(shapes))[:, None]
+
+    def squared_gains(offsets_by_shape: Floats) -> Floats:
+        places = np.minimum(np.abs(offsets_by_shape), _OFFSETS[-1]) / _OFFSETS[1]
+        whole = places.astype(int)
+        left = table[first_places + whole]
+        return (left + (places - whole) * (table[first_places + whole + 1] - left)) ** 2
 
     for _ in range(_FIT_ROUNDS):
         near = offsets - centre[:, None]
-        below, above = (
-            np.array([shape.at(row + step) for shape, row in zip(shapes, near, strict=True)]) ** 2
-            for step in (-cell / 2, cell / 2)
-        )
+        below, above = (squared_gains(near + step) for step in (-cell / 2, cell / 2))
         form = (below + above) / 2
         signal = top[:, None] * form * np.exp(tilt[:, None] * near)
         model = signal + noise[:, None]
@@ -137,10 +154,10 @@ def fit_shapes(
         errors = density - model
         weights = 1 / (variances + errors**2 / 4)
         slopes = np.stack(
-            [signal, np.ones_like(form), signal * near, top[:, None] * (below - above) / cell], -1
+            [signal, np.ones_like(form), signal * near, top[:, None] * (below - above) / cell], 1
         )
-        normal = np.einsum("sci,sc,scj->sij", slopes, weights, slopes, optimize=True)
-        pull = np.einsum("sci,sc->si", slopes, weights * errors)
+        normal = (slopes * weights[:, None]) @ slopes.transpose(0, 2, 1)
+        pull = (slopes @ (weights * errors)[..., None])[..., 0]
         normal += np.diag([1e-3, 1e-3, _TILT**-2, 1.0])
         pull[:, 2] -= tilt / _TILT**2
         steps = np.linalg.solve(normal, pull[..., None])[..., 0]
@@ -151,11 +168,11 @@ def fit_shapes(
     misfits = np.sum(2.5 * np.log1p(errors**2 / (4 * variances)) + np.log(variances) / 2, axis=1)
     fits = []
     for i, shape in enumerate(shapes):
-        level, error = _noise_beside(emission, signal[i] * scale, form[i], noise[i] * scale)
+        floor = partial(_noise_beside, emission, signal[i] * scale, form[i], noise[i] * scale)
         misfit = misfits[i] + (tilt[i] / _TILT) ** 2 / 2 + shape.cost_nats
         centre_hz = float(offset_hz + centre[i] * symbol_rate_hz)
         fits.append(
-            ShapeFit(shape, symbol_rate_hz, centre_hz, top[i] * scale, level, error, float(misfit))
+            ShapeFit(shape, symbol_rate_hz, centre_hz, top[i] * scale, floor, float(misfit))
         )
     return sorted(fits, key=lambda fit: fit.misfit_nats)
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 
 from ... import _native
-from ..._arguments import Indices
 from ...classification.baseband import Baseband, LinearModel
 from ..front_end.channel import phasors
 from ..front_end.emission import Emission
@@ -107,12 +106,7 @@ def levelled(
     mean = np.average(power, weights=weights) + 1e-30
     excess = (np.minimum(power / mean, 6) - 1) * weights / weights.mean()
     scatter = np.mean(excess**2) + 1e-6
-
-    def score(sums: NDArray, counts: Indices) -> float:
-        gains = sums / np.maximum(counts, 1)
-        return float(np.sum(gains * (2 * excess - gains))) / (2 * scatter)
-
-    smoothing = Smoothing.best(excess, bursts, min_half_window, score)
+    smoothing = Smoothing.of_level(excess, scatter, bursts, min_half_window)
     if smoothing.score_nats > 5:
         gains = np.maximum(1 + smoothing.sums / np.maximum(smoothing.counts, 1), 0.05)
         values, power = values / np.sqrt(gains), power / gains

@@ -12,7 +12,7 @@ from ..._arguments import Indices
 from ..front_end.channel import phasors
 from ..front_end.emission import Emission
 from ..front_end.spectrum import Floats
-from .pieces import Pieces, Smoothing
+from .pieces import Pieces, Smoothing, unwrapped_turns
 
 MIN_SYMBOLS = 32
 
@@ -51,7 +51,7 @@ class SymbolClock:
         noise = np.mean(np.abs(np.diff(line, append=line[:1])) ** 2) / 2 + 1e-30
         line = line * max(np.mean(np.abs(line) ** 2) - noise, 0.01 * noise) ** 0.5 / noise
         smoothing = Smoothing.of_phase(line, block_bursts, _MIN_HALF_WINDOW_BLOCKS)
-        delays = np.unwrap(np.angle(smoothing.sums + line)) / (2 * np.pi)
+        delays = unwrapped_turns(smoothing.sums + line)
 
         times, numbers, end = [], [], 0.0
         for burst in range(len(block_bursts)):

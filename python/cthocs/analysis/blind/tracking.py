@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ... import _native
 from ..front_end.channel import phasors, wrapped
 from ..front_end.spectrum import Floats
-from .pieces import Pieces, Smoothing, peak_offset
+from .pieces import Pieces, Smoothing, peak_offset, unwrapped_turns
 
 _MIN_PIECE_LENGTH = 24
 _SHORTENING = 4
@@ -58,7 +58,7 @@ def track_line(line: NDArray, bursts: Pieces, times: Floats, min_half_window: in
     def follow(frequencies: Floats, cost_nats: float) -> Track:
         coarse = np.cumsum(frequencies)
         smoothing = Smoothing.of_phase(line * phasors(-coarse), bursts, min_half_window)
-        turns = coarse + np.unwrap(np.angle(smoothing.sums)) / (2 * np.pi)
+        turns = coarse + unwrapped_turns(smoothing.sums)
         return Track(turns, cost_nats, smoothing.score_nats, smoothing)
 
     steady = _steady(line, bursts)

@@ -77,14 +77,15 @@ class Channel:
             round((hz - self.centre_hz) / step_hz)
             for hz in (passband.low_hz, centre_hz, passband.high_hz)
         )
-        bins = np.arange(first, min(stop, first + length))
-        kept = self._spectrum.take(bins, mode="wrap")
-        if len(bins) < len(self._spectrum) and (edge := int(EDGE_SHARE * len(bins))):
+        kept = self._spectrum.take(np.arange(first, min(stop, first + length)), mode="wrap")
+        if len(kept) < len(self._spectrum) and (edge := int(EDGE_SHARE * len(kept))):
             slope = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge).astype(np.float32) ** 2
             kept[:edge] *= slope
             kept[-edge:] *= slope[::-1]
         spectrum = np.zeros(length, np.complex64)
-        spectrum[(bins - centre) % length] = kept
+        start = (first - centre) % length
+        before_end, wrapping = kept[: length - start], kept[length - start :]
+        spectrum[start : start + len(before_end)], spectrum[: len(wrapping)] = before_end, wrapping
         count = max(1, round(len(self.samples) * length / len(self._spectrum)))
         samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
         centre_hz = self.centre_hz + centre * step_hz

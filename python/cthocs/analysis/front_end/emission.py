@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One emitter's samples, cut out of a window: all that the blind search sees."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -115,12 +116,25 @@ class Emission(Channel):
 
     def filtered(self, offsets_hz: Floats, gains: Floats) -> Samples:
         """Through a filter with these gains at these distances from the centre, and 0 beyond."""
-        count = len(self._spectrum)
-        response = np.interp(fftfreq(count, 1 / self.rate_hz), offsets_hz, gains, 0, 0)
-        return ifft(self._spectrum * response.astype(np.float32), norm="forward")[: len(self)]
+        count, step_hz = len(self._spectrum), self.rate_hz / len(self._spectrum)
+        first = max(math.ceil(offsets_hz[0] / step_hz), -(count // 2))
+        cells = np.arange(first, min(math.floor(offsets_hz[-1] / step_hz), (count - 1) // 2) + 1)
+        response = np.zeros(count, np.float32)
+        response[cells] = np.interp(cells * step_hz, offsets_hz, gains)
+        return ifft(self._spectrum * response, norm="forward", overwrite_x=True)[: len(self)]
 
     def low_passed(self, half_width_hz: float) -> Samples:
-        return self.filtered(half_width_hz * np.array([-1.1, -0.9, 0.9, 1.1]), np.r_[0.0, 1, 1, 0])
+        """Several tests ask for the same, so it cannot be written to."""
+        if half_width_hz not in self._low_passed:
+            corners_hz = half_width_hz * np.array([-1.1, -0.9, 0.9, 1.1])
+            samples = self.filtered(corners_hz, np.array([0.0, 1, 1, 0]))
+            samples.flags.writeable = False
+            self._low_passed[half_width_hz] = samples
+        return self._low_passed[half_width_hz]
+
+    @cached_property
+    def _low_passed(self) -> dict[float, Samples]:
+        return {}
 
     def without_drift(self, drift_hz: Floats) -> "Emission":
         """With this frequency, given at each sample, taken out; and so perhaps narrower."""

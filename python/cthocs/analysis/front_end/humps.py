@@ -7,12 +7,13 @@ the receiver's passband under it, and a pair of FSK tones are all humps, one ins
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.signal import find_peaks
 
 from .channel import Band
-from .spectrum import Spectrum
+from .spectrum import Spectrum, median
 
 _SMOOTHING_CELLS = (1, 5, 15, 45)
 _MIN_CONTRAST_DB = 1.0
@@ -68,44 +69,51 @@ def _humps_at_one_scale(spectrum: Spectrum) -> Iterator[Hump]:
     deviation_db = 10 * np.log10(1 + spectrum.looks**-0.5)
     contrast_db = max(_MIN_CONTRAST_DB, _CONTRAST_IN_DEVIATIONS * deviation_db)
     lowest_db = level_db.min()
-    peaks = find_peaks(np.r_[lowest_db, level_db, lowest_db], prominence=contrast_db)[0] - 1
+    peaks = find_peaks(_between(lowest_db, level_db), prominence=contrast_db)[0] - 1
     for peak in peaks[np.argsort(-level_db[peaks])][:_MAX_PEAKS]:
         cuts_db = np.arange(level_db[peak], lowest_db, -contrast_db / _STEPS_PER_CONTRAST)
-        firsts, stops = _extents(level_db, peak, cuts_db)
+        firsts, stops = _extents(_sides(level_db, peak), peak, cuts_db)
         # Once a higher peak has joined, the stretch is that peak's.
-        higher = np.r_[0, np.cumsum(level_db > level_db[peak])]
+        higher = _between(False, level_db > level_db[peak]).cumsum()
         widths = (stops - firsts)[higher[stops] == higher[firsts]]
         stable = widths[_STEPS_PER_CONTRAST:] <= _STABLE_GROWTH * widths[:-_STEPS_PER_CONTRAST] + 2
-        changes = np.flatnonzero(np.diff(np.r_[False, stable, False]))
+        changes = np.flatnonzero(np.diff(_between(False, stable)))
         for start, stop in changes.reshape(-1, 2):
             steps = [start, start + _STEPS_PER_CONTRAST, stop - 1 + _STEPS_PER_CONTRAST]
             yield _measure(spectrum, int(peak), *10 ** (cuts_db[steps] / 10))
 
 
-def _extents(levels: np.ndarray, peak: int, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each cut, the run of cells round the peak that reach it."""
-    left, right = (
-        np.maximum(1, np.searchsorted(-np.minimum.accumulate(side), -cuts, "right"))
-        for side in (levels[peak::-1], levels[peak:])
-    )
+def _between(end: float, values: np.ndarray) -> np.ndarray:
+    return np.concatenate(([end], values, [end]))
+
+
+def _sides(levels: np.ndarray, peak: int) -> list[np.ndarray]:
+    """To the left and to the right, the lowest level so far, negated so that it rises."""
+    return [-np.minimum.accumulate(side) for side in (levels[peak::-1], levels[peak:])]
+
+
+def _extents(sides: list[np.ndarray], peak: int, cuts: Any) -> tuple[Any, Any]:
+    """For one cut or for each of several, the run of cells round the peak that reach it."""
+    left, right = (np.maximum(1, side.searchsorted(-cuts, "right")) for side in sides)
     return peak + 1 - left, peak + right
 
 
 def _measure(spectrum: Spectrum, peak: int, stable: float, connected: float, base: float) -> Hump:
     """The densities at which its width settles, at which it is in one piece, and at its base."""
     density, step_hz = spectrum.density, spectrum.step_hz
+    sides = _sides(density, peak)
 
     def cells_above(cut: float) -> slice:
         """From the first such cell to the last, with any valleys between."""
-        (first,), (stop,) = _extents(density, peak, np.array([min(cut, connected)]))
-        above = first + np.flatnonzero(density[first:stop] >= min(cut, density[peak]))
+        first, stop = _extents(sides, peak, min(cut, connected))
+        above = first + (density[first:stop] >= min(cut, density[peak])).nonzero()[0]
         return slice(above[0], above[-1] + 1)
 
     def band_of(cells: slice) -> Band:
         low_hz = float(spectrum.frequencies_hz[cells.start]) - step_hz / 2
         return Band(low_hz, low_hz + (cells.stop - cells.start) * step_hz)
 
-    top = float(np.median(density[cells_above(stable)]))
+    top = float(median(density[cells_above(stable)]))
     low, middle, high = (
         band_of(cells_above(base + share * (top - base))) for share in (0.1, _EDGE_LEVEL, 0.6)
     )

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Averaged power spectra."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -82,7 +83,8 @@ class Spectrum:
 
 def spectrogram(samples: Samples, cell_count: int) -> NDArray[np.float32]:
     """A row for each half-overlapping frame. White noise gives its own power in every cell."""
-    samples = np.pad(samples, (0, max(0, cell_count - len(samples))))
+    if len(samples) < cell_count:
+        samples = np.pad(samples, (0, cell_count - len(samples)))
     window = np.hanning(cell_count + 2)[1:-1].astype(np.float32)
     frames = sliding_window_view(samples, cell_count)[:: cell_count // 2]
     cells = fft(frames * (window / np.linalg.norm(window)), overwrite_x=True)
@@ -97,5 +99,12 @@ def _running_mean(rows: NDArray) -> NDArray:
     return sums / np.float32(count)
 
 
+def median(values: NDArray) -> NDArray:
+    """Along the last axis. NumPy's own takes several times as long on a few values."""
+    low, high = (values.shape[-1] - 1) // 2, values.shape[-1] // 2
+    ordered = np.partition(values, high)
+    return (ordered[..., : low + 1].max(axis=-1) + ordered[..., high]) / 2
+
+
 def power_of_two_near(value: float, low: int, high: int) -> int:
-    return int(np.clip(2 ** round(np.log2(max(value, 1))), low, high))
+    return min(max(2 ** round(math.log2(max(value, 1))), low), high)
