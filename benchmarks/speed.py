@@ -1,128 +1,249 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Times the fused block beside the same job built from stock GNU Radio blocks.
+"""Times the product beside its baselines, and checks that their results agree.
 
-The job: C40, C42 and C63 at lag zero, in windows of 131072 samples, at gamma = 0.1.
-Run it with `scripts/run python benchmarks/speed.py`.
+    scripts/run python benchmarks/speed.py
+
+docs/speed.md describes the cases.
 """
 
 import argparse
+import json
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, cthocs, fft, gr
-from numpy.typing import NDArray
+import scenes
+import scipy.fft
+from baselines import (
+    CARRIER_BIN,
+    GAMMA,
+    KNOWN,
+    MASK,
+    ORDERS,
+    PRODUCTS,
+    SIGNAL,
+    WINDOW_LENGTH,
+    Connect,
+    numpy_spectra,
+    run_flowgraph,
+    stock_blocks,
+)
+from gnuradio import blocks, cthocs, gr
+from gnuradio.cthocs import _native
+from threadpoolctl import threadpool_limits
 
-WINDOW_LENGTH = 131072
-GAMMA = 0.1
-ORDERS = [(4, 0), (4, 2), (6, 3)]
-PRODUCTS = [(2, 0), (2, 1), (4, 0), (4, 1), (4, 2), (6, 3)]
+USRP_RATE_HZ = 56e6
+WIDEBAND = {"sample_rate_hz": USRP_RATE_HZ, "symbol_rate_hz": 10.57e6, "carrier_hz": 615e3}
+FILE_WINDOWS = 2048  # Two gigabytes.
+RECORD_COUNT = 32
 
-# On FFT bins, so that the stock blocks' spectra can be compared with the exact moments.
-CARRIER_BIN, SYMBOL_RATE_BIN = 23, 13001
-KNOWN: dict[str, Any] = {
-    "symbol_rate_hz": SYMBOL_RATE_BIN / WINDOW_LENGTH,
-    "carrier_hz": CARRIER_BIN / WINDOW_LENGTH,
-}
-SIGNAL = cthocs.simulate("bpsk", WINDOW_LENGTH, cnr_db=9, **KNOWN)
-
-Job = Callable[[Any, Any], Any]
-
-
-def fused(orders: list[tuple[int, int]] = ORDERS, **options: Any) -> Job:
-    def connect(graph: Any, source: Any) -> Any:
-        chain = cthocs.cumulant_chain(orders, gamma=GAMMA, window_length=WINDOW_LENGTH, **options)
-        graph.connect(source, chain)
-        return chain
-
-    return connect
-
-
-def stock(make_sink: Callable[[], Any]) -> Job:
-    """Stops at the six magnitude spectra: CFAR and cumulants would only add to its time."""
-
-    def connect(graph: Any, source: Any) -> list[Any]:
-        def combine(block: Any, first: Any, second: Any) -> Any:
-            graph.connect(first, (block, 0))
-            graph.connect(second, (block, 1))
-            return block
-
-        mask = np.zeros(WINDOW_LENGTH, np.complex64)
-        mask[cthocs.kept_indices(WINDOW_LENGTH, GAMMA)] = 1
-        x = combine(blocks.multiply_cc(), source, blocks.vector_source_c(mask, True))
-        x20 = combine(blocks.multiply_cc(), x, x)
-        x21 = combine(blocks.multiply_conjugate_cc(), x, x)
-        x40 = combine(blocks.multiply_cc(), x20, x20)
-        x41 = combine(blocks.multiply_cc(), x20, x21)
-        x42 = combine(blocks.multiply_cc(), x21, x21)
-        x63 = combine(blocks.multiply_cc(), x42, x21)
-        sinks = [make_sink() for _ in PRODUCTS]
-        for product, sink in zip((x20, x21, x40, x41, x42, x63), sinks, strict=True):
-            graph.connect(
-                product,
-                blocks.stream_to_vector(gr.sizeof_gr_complex, WINDOW_LENGTH),
-                fft.fft_vcc(WINDOW_LENGTH, True, []),
-                blocks.complex_to_mag(WINDOW_LENGTH),
-                sink,
-            )
-        return sinks
-
-    return connect
+# Returns the seconds for one unit of its work, which is a window unless its name says otherwise.
+Job = Callable[[], float]
 
 
-def bare(graph: Any, source: Any) -> None:
-    graph.connect(source, blocks.null_sink(gr.sizeof_gr_complex))
+@dataclass(frozen=True)
+class Case:
+    """The ratio is the time of `slow` over that of `fast`."""
+
+    title: str
+    slow: str
+    fast: str
+    least: float = 0.0
+    most: float = np.inf
 
 
-def run(job: Job, windows: int) -> tuple[float, Any]:
-    """The input samples a second, and what the job's `connect` returned."""
-    graph, length = gr.top_block(), windows * WINDOW_LENGTH
-    head = blocks.head(gr.sizeof_gr_complex, length)
-    graph.connect(blocks.vector_source_c(SIGNAL, True), head)
-    ends = job(graph, head)
+CASES = [
+    Case("known frequencies, array API, against NumPy", "NumPy", "array API", least=30),
+    Case("known frequencies, fused block, against stock", "stock blocks", "fused, known", least=8),
+    Case("cthocs cumulants, against stock", "stock blocks", "cumulants, cf32", least=8),
+    Case("core time, gamma 1 over 0.1", "core, gamma 1", "core, gamma 0.1", least=6),
+    Case("core time, gamma 1 over 0.01", "core, gamma 1", "core, gamma 0.01", least=30),
+    Case("search, six spectra, against stock", "stock blocks", "search, 6 spectra", least=3),
+    Case("analyzer following, against stock", "stock blocks", "analyzer", least=2.5),
+    Case("the same in the job's windows", "stock blocks", "analyzer, short windows", least=2.5),
+    Case("analyze of one record, in FFTs", "one record's analyze", "one record's FFT", most=200),
+    Case("order 8 over order 4", "order 8, every q", "order 4, every q", most=6),
+    Case("first result over the imports", "one first result", "one import", most=3),
+]
+
+
+def seconds(action: Callable[[], Any], units: int = 1) -> float:
     started_s = time.perf_counter()
-    graph.run()
-    return length / (time.perf_counter() - started_s), ends
+    action()
+    return (time.perf_counter() - started_s) / units
 
 
-def largest_disagreement() -> float:
-    """Between the two ways' moment sizes at (n - 2q) carrier, as a fraction."""
-    _, sinks = run(stock(lambda: blocks.vector_sink_f(WINDOW_LENGTH)), 1)
-    (window,) = run(fused(PRODUCTS, **KNOWN), 1)[1].results()
-    errors = []
-    for (n, q), sink in zip(PRODUCTS, sinks, strict=True):
-        spectrum: NDArray[np.float64] = np.array(sink.data()) / window.samples_used
-        cell = (n - 2 * q) * CARRIER_BIN
-        moment = window.order(n, q).moments.at(cell / WINDOW_LENGTH)
-        errors.append(abs(abs(moment) / spectrum[cell] - 1))
-    return max(errors)
+def check(holds: bool, complaint: str) -> None:
+    if not holds:
+        sys.exit(f"the results do not agree: {complaint}")
+
+
+def into(make_block: Callable[[], Any]) -> Connect:
+    def connect(graph: Any, source: Any) -> Any:
+        graph.connect(source, block := make_block())
+        return block
+
+    return connect
+
+
+def fused(orders: list[tuple[int, int]] = ORDERS, **options: Any) -> Connect:
+    return into(
+        lambda: cthocs.cumulant_chain(orders, gamma=GAMMA, window_length=WINDOW_LENGTH, **options)
+    )
+
+
+def in_flowgraph(connect: Connect, windows: int) -> Job:
+    return lambda: run_flowgraph(connect, windows)[0]
+
+
+def core(gamma: float, orders: list[tuple[int, int]] = ORDERS) -> Job:
+    """The C++ chain alone, on a window that is in cache as a stream's buffer is."""
+    chain = _native.Chain(cthocs.EstimatorOptions(**KNOWN).native(orders), gamma, 0, 0)
+    count = round(50 / gamma**0.6)
+    return lambda: seconds(lambda: all(chain.push(SIGNAL) for _ in range(count)), count)
+
+
+def following(**options: Any) -> Job:
+    """Four seconds of one signal, with the searches that fall into them."""
+    signal = cthocs.simulate("qpsk", 2**23, pulse="rrc:0.35", snr_db=15, **WIDEBAND)
+    windows = int(4 * USRP_RATE_HZ / 2**21) * 2**21 // WINDOW_LENGTH
+    make = into(lambda: cthocs.analyzer(USRP_RATE_HZ, gamma=GAMMA, history_length=9999, **options))
+
+    def job() -> float:
+        time_s, analyzer = run_flowgraph(make, windows, signal)
+        reports = analyzer.results()
+        covered = sum(report.duration_s for report in reports) * USRP_RATE_HZ / WINDOW_LENGTH
+        check(round(covered) == windows, "the analyzer left windows out")
+        check(all([s.modulation for s in r.signals] == ["qpsk"] for r in reports), "not all QPSK")
+        return time_s
+
+    return job
+
+
+def command(*words: Any) -> str:
+    line = list(map(str, words))
+    return subprocess.run(line, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def cumulants_command(path: Path) -> str:
+    known = ("--symbol-rate", KNOWN["symbol_rate_hz"], "--carrier", KNOWN["carrier_hz"])
+    job = ("--rate", 1, "--gamma", GAMMA, "--window", WINDOW_LENGTH, "--json")
+    return command("cthocs", "cumulants", path, *job, *known)
+
+
+def written(path: Path, window: np.ndarray, count: int) -> Path:
+    with path.open("wb") as file:
+        for _ in range(count):
+            window.tofile(file)
+    return path
+
+
+def check_agreement(folder: Path) -> None:
+    """The moments at (n - 2q) carrier by every way, and then the command's cumulants."""
+    cells = [(n - 2 * q) * CARRIER_BIN for n, q in PRODUCTS]
+
+    def sizes(window: cthocs.WindowResult) -> list[float]:
+        pairs = zip(window.orders, cells, strict=True)
+        return [abs(order.moments.at(cell / WINDOW_LENGTH)) for order, cell in pairs]
+
+    def peaks(spectra: list[Any]) -> list[float]:
+        return [spectrum[cell] / MASK.sum() for spectrum, cell in zip(spectra, cells, strict=True)]
+
+    sinks = run_flowgraph(stock_blocks(lambda: blocks.vector_sink_f(WINDOW_LENGTH)), 1)[1]
+    (window,) = cthocs.estimate(SIGNAL, PRODUCTS, gamma=GAMMA, **KNOWN)
+    ways = {
+        "stock blocks": (peaks([sink.data() for sink in sinks]), 1e-4),
+        "array API": (sizes(window), 1e-4),
+        "fused block": (sizes(run_flowgraph(fused(PRODUCTS, **KNOWN), 1)[1].results()[0]), 1e-4),
+        # A search climbs to each peak, which noise has moved a little off its bin.
+        "search": (sizes(run_flowgraph(fused(PRODUCTS), 1)[1].results()[0]), 1e-2),
+    }
+    for name, (found, tolerance) in ways.items():
+        error = np.abs(np.divide(found, peaks(next(numpy_spectra(SIGNAL)))) - 1).max()
+        check(error < tolerance, f"{name} and NumPy differ by {error:.1e}")
+        print(f"{name:14} agrees with NumPy within {error:.0e}")
+    for line in json.loads(cumulants_command(written(folder / "one.cf32", SIGNAL, 1)))["cumulants"]:
+        expected = window.order(line["n"], line["q"]).cumulants.at(line["cycle_hz"])
+        check(abs(complex(line["re"], line["im"]) - expected) < 1e-4, f"the command gave {line}")
+
+
+def jobs_in(folder: Path) -> dict[str, Job]:
+    array = np.tile(SIGNAL, 128)
+    floats = written(folder / "long.cf32", SIGNAL, FILE_WINDOWS)
+    shorts = written(folder / "long.cs16", (4096 * SIGNAL.view("f4")).astype("<i2"), FILE_WINDOWS)
+    records = [scenes.cspb_like(n).samples.astype(np.complex64) for n in range(RECORD_COUNT)]
+    small = written(folder / "small.cf32", records[1], 1)
+    null_sinks = stock_blocks(lambda: blocks.null_sink(gr.sizeof_float * WINDOW_LENGTH))
+    job = {"gamma": GAMMA, "window_length": WINDOW_LENGTH, **KNOWN}
+    scratch = np.zeros_like(records[0])
+    return {
+        "NumPy": lambda: seconds(lambda: all(numpy_spectra(array[: 32 * WINDOW_LENGTH])), 32),
+        "array API": lambda: seconds(lambda: cthocs.estimate(array, ORDERS, **job), 128),
+        "core, gamma 1": core(1),
+        "core, gamma 0.1": core(0.1),
+        "core, gamma 0.01": core(0.01),
+        "order 4, every q": core(GAMMA, [(4, q) for q in range(5)]),
+        "order 8, every q": core(GAMMA, [(8, q) for q in range(9)]),
+        "source and head alone": in_flowgraph(into(lambda: blocks.null_sink(8)), 1000),
+        "fused, known": in_flowgraph(fused(**KNOWN), 1000),
+        "search, 6 spectra": in_flowgraph(fused(odd_blocks=False), 400),
+        "stock blocks": in_flowgraph(null_sinks, 200),
+        "search, 10 spectra": in_flowgraph(fused(), 400),
+        "search, 10 spectra, 2 threads": in_flowgraph(fused(threads=2), 400),
+        "cumulants, cf32": lambda: seconds(lambda: cumulants_command(floats), FILE_WINDOWS),
+        "cumulants, cs16": lambda: seconds(lambda: cumulants_command(shorts), FILE_WINDOWS),
+        "analyzer": following(),
+        "analyzer, 2 threads": following(threads=2),
+        "analyzer, short windows": following(window_length=WINDOW_LENGTH),
+        "one record's FFT": lambda: median(
+            seconds(lambda: scipy.fft.fft(scratch, overwrite_x=True)) for _ in range(1000)
+        ),
+        "one record's analyze": lambda: median(
+            seconds(lambda x=x: cthocs.analyze(x, 1.0)) for x in records
+        ),
+        "one import": lambda: seconds(
+            lambda: command(sys.executable, "-c", "import gnuradio.gr, scipy.signal")
+        ),
+        "one first result": lambda: seconds(
+            lambda: command("cthocs", "analyze", small, "--rate", 1)
+        ),
+    }
+
+
+def show(rounds: list[dict[str, float]]) -> None:
+    print(f"\nMedians of {len(rounds)} rounds")
+    for name in rounds[0]:
+        time_s = median(times[name] for times in rounds)
+        rate = "" if name.startswith("one ") else f"{WINDOW_LENGTH / time_s / 1e6:8.1f} MS/s"
+        print(f"  {name:32}{1e3 * time_s:9.3f} ms{rate}")
+    print("\nRatios within a round: median (least to most)")
+    for case in CASES:
+        ratios = [times[case.slow] / times[case.fast] for times in rounds]
+        target = f"at least {case.least:g}" if case.least else f"at most {case.most:g}"
+        verdict = "met" if case.least <= median(ratios) <= case.most else "MISSED"
+        spread = f"({min(ratios):.1f} to {max(ratios):.1f})"
+        print(f"  {case.title:47}{median(ratios):6.1f} {spread:17} {target:13} {verdict}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--windows", type=int, default=400, help="in each run (default: 400)")
-    parser.add_argument("--runs", type=int, default=5, help="default: 5")
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rounds", type=int, default=5, help="default: 5")
     options = parser.parse_args()
-
-    if (error := largest_disagreement()) > 1e-4:
-        sys.exit(f"the fused and the stock blocks' moments differ by {error:.1e}")
-    print(f"The moments of the fused and the stock blocks agree within {error:.0e}.")
-
-    jobs: dict[str, Job] = {
-        "stock blocks": stock(lambda: blocks.null_sink(gr.sizeof_float * WINDOW_LENGTH)),
-        "fused block, known frequencies": fused(**KNOWN),
-        "fused block, search": fused(),
-        "fused block, search, odd_blocks=False": fused(odd_blocks=False),
-        "source, head and null sink alone": bare,
-    }
-    # The jobs take turns, so that a busy moment of the machine hits them alike.
-    rounds = [[run(job, options.windows)[0] for job in jobs.values()] for _ in range(options.runs)]
-    rates = [median(column) for column in zip(*rounds, strict=True)]
-    for name, rate in zip(jobs, rates, strict=True):
-        print(f"{name:40}{rate / 1e6:7.1f} MS/s{rate / rates[0]:6.1f} × stock")
+    threadpool_limits(1, "blas")
+    print("Kernels:", _native.instruction_sets()[0])
+    with tempfile.TemporaryDirectory() as folder:
+        check_agreement(Path(folder))
+        jobs = jobs_in(Path(folder))
+        jobs["one record's analyze"]()  # It makes its tables once.
+        # The jobs take turns, so that a busy moment of the machine hits them alike.
+        show([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)])
 
 
 if __name__ == "__main__":

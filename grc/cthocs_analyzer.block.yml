@@ -120,6 +120,12 @@ parameters:
     dtype: int
     default: '2'
     hide: part
+-   id: search_interval_s
+    label: Search Interval (s)
+    category: Stream
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   domain: stream
@@ -151,6 +157,7 @@ asserts:
 - ${ (center_hz is None) == (bandwidth_hz is None) }
 - ${ bandwidth_hz is None or bandwidth_hz > 0 }
 - ${ symbol_rate_hz is None or 0 < symbol_rate_hz <= sample_rate_hz }
+- ${ search_interval_s is None or search_interval_s >= 0 }
 - ${ 1 <= threads <= 256 }
 
 templates:
@@ -174,6 +181,7 @@ templates:
             symbol_rate_hz=${symbol_rate_hz},
             carrier_hz=${carrier_hz},
             pulse=${pulse} or None,
+            search_interval_s=${search_interval_s},
             history_length=${history_length},
             center_frequency_hz=${center_frequency_hz},
             follow_tags=${follow_tags},
@@ -194,12 +202,13 @@ documentation: |-
 
     Input: Kept samples takes the outputs of NU Sample and Hold, Compressed Source or Packet Decoder. Sample Rate is then the one before any sample was dropped.
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
-    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^22 samples.
+    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^21 samples.
     False-Alarm Probability: that noise passes for a line in one lag product's spectrum.
     Tagged Output: the input, as each window is answered, with a tag cthocs_signal where each signal starts.
     Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
     Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
     When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
+    Search Interval: while the signals stay steady, the windows between two searches are only checked against the last one, which is far faster. 0 searches every window. None means 2 s, or 0 below 2 MS/s.
 
     Under Known, None or an empty field leaves a value to be estimated. Frequencies count from the stream's centre.
     Classes: a list of labels, or a dictionary from your own names to lists of points.

@@ -37,7 +37,7 @@ window_intake::window_intake(window_handler handle,
 
 void window_intake::start_intake()
 {
-    d_captures.set_live(d_queue.start());
+    d_captures.set_live(d_queue.start(sample_rate_hz()));
     d_window_unix_time_s.reset();
 }
 
@@ -63,6 +63,7 @@ window_queue::job_ptr window_intake::submit(stream_window window)
     window.origin.unix_time_s =
         std::exchange(d_window_unix_time_s, now_s).value_or(now_s);
     doubt_rate(window.origin.sample_rate_hz);
+    window.storage = job;
     job->window = std::move(window);
     if (d_captures.is_settling())
         job->is_over = true;

@@ -5,6 +5,8 @@
 
 #include "core/require.h"
 
+#include <gnuradio/block_detail.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -12,9 +14,16 @@ namespace gr::cthocs {
 
 namespace {
 
-// What may wait while a live stream is analysed: enough to outlast a slow window.
-constexpr int64_t backlog_samples = int64_t{1} << 23;
-constexpr int64_t max_backlog_windows = 32;
+//! What may wait while a live stream is analysed: enough to outlast a slow window.
+size_t backlog_windows(int64_t window_length, double sample_rate_hz)
+{
+    constexpr double usual_samples = 1 << 23, most_samples = 1 << 25, search_s = 0.6;
+    const double samples =
+        std::clamp(search_s * sample_rate_hz, usual_samples, most_samples);
+    const double most_windows = samples > usual_samples ? 1024 : 32;
+    return static_cast<size_t>(
+        std::clamp(samples / static_cast<double>(window_length), 2.0, most_windows));
+}
 
 } // namespace
 
@@ -34,19 +43,19 @@ window_queue::window_queue(gr::block& owner,
     core::require_in_range("threads", stream.threads, 1, 256);
 }
 
-bool window_queue::start()
+bool window_queue::start(double sample_rate_hz)
 {
     const bool is_live =
         d_stream.when_behind == when_behind::skip || is_fed_live(d_owner);
     d_skips = is_live && d_stream.when_behind != when_behind::wait;
-    d_capacity = is_live ? std::clamp<int64_t>(backlog_samples / d_window_length, 2,
-                                               max_backlog_windows)
-                         : 2;
+    d_capacity = is_live ? backlog_windows(d_window_length, sample_rate_hz) : 2;
     d_is_inline = !is_live && d_stream.threads == 1;
     d_connected_ports.clear();
     for (const std::string& port : d_ports)
         if (!pmt::is_null(d_owner.message_subscribers(pmt::intern(port))))
             d_connected_ports.push_back(port);
+    if (d_owner.detail()->noutputs() > 0)
+        d_connected_ports.emplace_back("out");
     return is_live;
 }
 

@@ -31,7 +31,7 @@ public:
     ~window_queue() { drain(); }
 
     //! Looks at what the block is connected to. Returns whether its stream is live.
-    bool start();
+    bool start(double sample_rate_hz);
 
     //! If the queue is full, this waits or skips the oldest window.
     void push(job_ptr next);

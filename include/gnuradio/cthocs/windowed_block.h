@@ -40,7 +40,9 @@ struct stream_window {
     std::optional<double> gamma;  //!< Of the block's own clock, at the window's end.
     std::vector<int64_t> indices; //!< Of the kept samples; empty from a window_tagger.
     std::vector<std::vector<gr_complex>> channels; //!< One for each distinct lag, rising.
-    std::vector<std::string> connected_ports;      //!< The message outputs in use.
+    //! The message outputs in use, and "out" if a stream output is.
+    std::vector<std::string> connected_ports;
+    std::weak_ptr<const void> storage; //!< Lock it to keep the window beyond a call.
 };
 
 //! What was made of one window.

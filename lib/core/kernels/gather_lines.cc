@@ -10,40 +10,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::cthocs::core::kernels::HWY_NAMESPACE {
 
-//! Lane l of from[i] becomes lane i of to[l * stride].
-HWY_INLINE void transpose(const complex_lanes* from, complex_lanes* to, size_t stride)
-{
-    for (const auto part : {&complex_lanes::re, &complex_lanes::im}) {
-        for (size_t i = 0; i < lane_multiple; i += 4) {
-            for (size_t l = 0; l < lane_multiple; l += 4) {
-#if HWY_TARGET == HWY_SCALAR
-                for (size_t cell = 0; cell < 16; ++cell)
-                    (to[(l + cell / 4) * stride].*part)[i + cell % 4] =
-                        (from[i + cell % 4].*part)[l + cell / 4];
-#else
-                constexpr HWY_CAPPED(float, 4) quads;
-                const auto a = Load(quads, from[i].*part + l),
-                           b = Load(quads, from[i + 1].*part + l);
-                const auto c = Load(quads, from[i + 2].*part + l),
-                           d = Load(quads, from[i + 3].*part + l);
-                const auto low_ac = InterleaveLower(quads, a, c),
-                           low_bd = InterleaveLower(quads, b, d);
-                const auto high_ac = InterleaveUpper(quads, a, c),
-                           high_bd = InterleaveUpper(quads, b, d);
-                Store(InterleaveLower(quads, low_ac, low_bd), quads,
-                      to[l * stride].*part + i);
-                Store(InterleaveUpper(quads, low_ac, low_bd), quads,
-                      to[(l + 1) * stride].*part + i);
-                Store(InterleaveLower(quads, high_ac, high_bd), quads,
-                      to[(l + 2) * stride].*part + i);
-                Store(InterleaveUpper(quads, high_ac, high_bd), quads,
-                      to[(l + 3) * stride].*part + i);
-#endif
-            }
-        }
-    }
-}
-
 void gather_lines_lanes(const line_sums* lines,
                         size_t line_count,
                         size_t slice_count,
@@ -72,7 +38,9 @@ void gather_lines_lanes(const line_sums* lines,
                 store(load(totals[i], lane) + sum, totals[i], lane);
             }
         }
-        transpose(by_line, series + slice, slice_count);
+        for (const auto part : {&complex_lanes::re, &complex_lanes::im})
+            transpose({by_line[0].*part, 2 * lane_multiple, lane_multiple, lane_multiple},
+                      nullptr, series[slice].*part, 2 * lane_multiple * slice_count);
     }
 }
 

@@ -46,6 +46,15 @@ struct scaled_lanes {
 //! total += a + b
 void add_scaled(const scaled_lanes& a, const scaled_lanes& b, complex_lanes& total);
 
+struct matrix {
+    const float* first;
+    size_t stride; //!< From one row to the next.
+    size_t row_count, column_count;
+};
+
+//! Writes each column as a row of \p to; times the column's gain, if there are \p gains.
+void transpose(const matrix& from, const float* gains, float* to, size_t to_stride);
+
 //! The largest |value|, NaN and infinity above all others. Any count.
 float peak_magnitude(const float* values, size_t count);
 

@@ -41,7 +41,7 @@ chunk make_chunk(const array<gr_complex>& channels,
     return result;
 }
 
-//! Python gets its own copy of a window, which may outlive the call.
+//! Its arrays view the block's window, and keep that alive beyond the call.
 struct owned_window {
     int64_t start_sample;
     int64_t length;
@@ -52,13 +52,21 @@ struct owned_window {
     std::vector<std::string> connected_ports;
 };
 
-owned_window copy_of(const stream_window& window)
+owned_window view_of(const stream_window& window)
 {
+    using storage = std::shared_ptr<const void>;
+    const py::capsule owner(new storage(window.storage.lock()),
+                            [](void* p) { delete static_cast<storage*>(p); });
+    const auto view = [&](const auto& items) {
+        py::array array(static_cast<py::ssize_t>(items.size()), items.data(), owner);
+        array.attr("setflags")(false);
+        return array;
+    };
     py::list channels;
     for (const auto& channel : window.channels)
-        channels.append(to_array(channel));
-    return {window.start_sample,      window.length, window.origin,         window.gamma,
-            to_array(window.indices), channels,      window.connected_ports};
+        channels.append(view(channel));
+    return {window.start_sample,  window.length, window.origin,         window.gamma,
+            view(window.indices), channels,      window.connected_ports};
 }
 
 //! A Python publisher returns the messages and the tags.
@@ -75,7 +83,7 @@ window_handler as_handler(const py::object& callable)
     return [handle = python_function(callable)](
                const stream_window& window) -> window_publisher {
         const auto publish = handle.call([&](const py::object& function) {
-            return python_function(function(copy_of(window)));
+            return python_function(function(view_of(window)));
         });
         if (!publish)
             return {};

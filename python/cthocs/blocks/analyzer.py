@@ -15,6 +15,7 @@ from .._arguments import whole_number
 from .._notices import warnings_to
 from .._parallel import single_threaded_blas
 from ..analysis.evidence import NO_EVIDENCE, Evidence, gather_evidence
+from ..analysis.following.follower import Follower, StreamWindow
 from ..analysis.options import AnalysisOptions
 from ..analysis.pipeline import analyze_window
 from ..analysis.report import Report
@@ -31,6 +32,7 @@ from .streams import (
 )
 
 _PORTS = ["report", "evidence"]
+_TAGGED_OUTPUT = "out"
 _LIVE_PICTURE_INTERVAL_S = 0.25
 _WINDOW_S = 0.4
 
@@ -43,6 +45,7 @@ class StreamReport(Report):
         rx_time_s: Of its first sample by the radio's clock, if the stream has `rx_time` tags.
         unix_time_s: When that sample reached the block, by this computer's clock.
         skipped_windows: How many the block has dropped so far, or failed on.
+        followed: Whether it repeats the last search, as the window was found to be like that one.
     """
 
     start_sample: int
@@ -50,6 +53,7 @@ class StreamReport(Report):
     rx_time_s: float | None
     unix_time_s: float
     skipped_windows: int
+    followed: bool = False
 
 
 class _WindowAnalysis:
@@ -58,6 +62,7 @@ class _WindowAnalysis:
     def __init__(
         self,
         known: AnalysisOptions,
+        follower: Follower,
         read: Callable[[Any], Recording],
         history_length: int,
         on_report: Callable[[StreamReport], None] | None,
@@ -66,7 +71,7 @@ class _WindowAnalysis:
         self.history: deque[StreamReport] = deque(
             maxlen=whole_number("history_length", history_length, 0)
         )
-        self._read, self._on_report = read, on_report
+        self._follower, self._read, self._on_report = follower, read, on_report
         self._warn = warning_log("cthocs.analyzer")
         self._next_picture_s = 0.0
         single_threaded_blas()
@@ -75,14 +80,16 @@ class _WindowAnalysis:
         known, origin = self.known.now, window.origin
         known.check_against(origin.sample_rate_hz)
         scenes: list[Scene] = []
+        recording, span, tuned_hz = self._read(window), span_of(window), origin.center_frequency_hz
+
+        def search() -> Report:
+            return analyze_window(
+                recording, span, tuned_hz, known, lambda s, _: scenes.append(s), origin.start_s
+            )
+
         with warnings_to(self._warn):
-            plain = analyze_window(
-                self._read(window),
-                span_of(window),
-                origin.center_frequency_hz,
-                known,
-                lambda scene, _: scenes.append(scene),
-                origin.start_s,
+            plain, followed = self._follower.answer(
+                StreamWindow(recording, span, origin.start_s, tuned_hz, known), search
             )
         report = StreamReport(
             **vars(plain),
@@ -91,19 +98,22 @@ class _WindowAnalysis:
             rx_time_s=origin.rx_time_s,
             unix_time_s=origin.unix_time_s,
             skipped_windows=origin.skipped_windows,
+            followed=followed,
         )
-        values = asdict(report)
-        messages = [("report", window_message(values))]
-        if "evidence" in window.connected_ports:
-            evidence = self._evidence(scenes[0], known, origin.is_live) if scenes else NO_EVIDENCE
+        ports, messages, tags = window.connected_ports, [], []
+        values = asdict(report) if ports else {}
+        if "report" in ports or "evidence" in ports:
+            messages += [("report", window_message(values))]
+        if "evidence" in ports:
+            evidence = None if followed else NO_EVIDENCE
+            if scenes:
+                evidence = self._evidence(scenes[0], known, origin.is_live)
             pictures = pmt.to_pmt(evidence and asdict(evidence))
             messages += [
                 ("evidence", pmt.dict_add(messages[0][1], pmt.intern("evidence"), pictures))
             ]
-        tags = [
-            (_sample_at(signal["start_s"], report), pmt.to_pmt(signal))
-            for signal in values["signals"]
-        ]
+        if _TAGGED_OUTPUT in ports:
+            tags = [(_sample_at(s["start_s"], report), pmt.to_pmt(s)) for s in values["signals"]]
 
         def publish() -> Any:
             if self._on_report:
@@ -159,22 +169,28 @@ class analyzer(_Analyzer, _native.window_tagger):
     input with a tag `cthocs_signal` where each signal starts.
 
     Args:
+        search_interval_s: While the signals stay steady, the windows between two searches are
+            only checked against the last one. 0 searches every window. None means 2 s, or 0 for
+            a stream below 2 MS/s.
         on_report: Gets each report in turn, in one of the block's threads. So it must not
             lock the flowgraph or wait for it.
         **options: See `AnalysisOptions` and `StreamOptions`. By default `window_length` is the
-            power of two that lasts about 0.4 s, from 2^18 to 2^22.
+            power of two that lasts about 0.4 s, from 2^18 to 2^21.
     """
 
     def __init__(
         self,
         sample_rate_hz: float,
         *,
+        search_interval_s: float | None = None,
         history_length: int = 256,
         on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
     ) -> None:
         stream, known = _split(options, sample_rate_hz)
-        analysis = _WindowAnalysis(known, _all_samples, history_length, on_report)
+        analysis = _WindowAnalysis(
+            known, Follower(search_interval_s), _all_samples, history_length, on_report
+        )
         _native.window_tagger.__init__(
             self,
             analysis,
@@ -200,6 +216,7 @@ class kept_analyzer(_Analyzer, _native.window_sink):
         self,
         sample_rate_hz: float,
         *,
+        search_interval_s: float | None = None,
         history_length: int = 256,
         on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
@@ -207,7 +224,9 @@ class kept_analyzer(_Analyzer, _native.window_sink):
         if options.keys() & {"gamma", "seed", "front_end"}:
             raise ValueError("kept samples take no gamma, seed or front_end")
         stream, known = _split(options, sample_rate_hz)
-        analysis = _WindowAnalysis(known, _kept_samples, history_length, on_report)
+        analysis = _WindowAnalysis(
+            known, Follower(search_interval_s), _kept_samples, history_length, on_report
+        )
         length = int(known.window_length)
         _native.window_sink.__init__(
             self,
@@ -229,7 +248,7 @@ def _split(options: dict[str, Any], sample_rate_hz: float) -> tuple[StreamOption
     if options.get("window_length") is None:
         # A longer window costs less for each sample, and shows slower signals.
         exponent = round(math.log2(_WINDOW_S * sample_rate_hz))
-        options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 22))
+        options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 21))
     stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
     known.check_against(sample_rate_hz)
     return stream, known

@@ -48,8 +48,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help="how many windows to analyse at once (default: %(default)s)",
     )
+    add(
+        "--search-interval",
+        type=arguments.not_negative,
+        metavar="S",
+        help="between searches, steady signals are only followed; 0 searches every window "
+        "(default: 2, or 0 below 2 MS/s)",
+    )
     arguments.add_front_end_option(add, "auto")
-    add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^22")
+    add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^21")
 
 
 def run(options: Namespace) -> int:
@@ -65,6 +72,7 @@ def run(options: Namespace) -> int:
         recorder = _recorder(options, radio)
         chosen = {field.name: getattr(known, field.name) for field in fields(known)}
         chosen |= {"window_length": options.window, "threads": options.threads}
+        chosen |= {"search_interval_s": options.search_interval}
         watch = Watch(radio, options.duration, recorder, **chosen)
         view = JsonLines(output) if options.json else SignalTable(output)
         count, output_error = _follow(watch, view, output)

@@ -7,13 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.fft import fft
 from scipy.ndimage import median_filter, uniform_filter1d
 
+from ... import _native
 from ..._arguments import Samples
-from .channel import EDGE_SHARE, Band, Channel, powers_of, wrapped
+from .channel import EDGE_SHARE, Band, Channel, wrapped
 
 Floats = NDArray[np.floating[Any]]
 
@@ -78,17 +77,22 @@ class Spectrum:
         return Spectrum(self.frequencies_hz, density, self.looks_in(cells))
 
     def looks_in(self, cells: float) -> float:
-        return self.looks * max(1.0, cells / _CELLS_PER_INDEPENDENT_CELL)
+        return self.looks * independent_cells(cells)
 
 
-def spectrogram(samples: Samples, cell_count: int) -> NDArray[np.float32]:
-    """A row for each half-overlapping frame. White noise gives its own power in every cell."""
+def independent_cells(cells: float) -> float:
+    return max(1.0, cells / _CELLS_PER_INDEPENDENT_CELL)
+
+
+def spectrogram(samples: Samples, cell_count: int, frames_per_row: int = 1) -> NDArray[np.float32]:
+    """Of half-overlapping frames. White noise gives its own power in every cell."""
     if len(samples) < cell_count:
         samples = np.pad(samples, (0, cell_count - len(samples)))
-    window = np.hanning(cell_count + 2)[1:-1].astype(np.float32)
-    frames = sliding_window_view(samples, cell_count)[:: cell_count // 2]
-    cells = fft(frames * (window / np.linalg.norm(window)), overwrite_x=True)
-    return powers_of(cells)
+    return _native.spectrogram(samples, cell_count, frames_per_row).reshape(-1, cell_count)
+
+
+def survey_cell_count(sample_count: int) -> int:
+    return power_of_two_near(1.5 * sample_count**0.5, 16, 4096)
 
 
 def _running_mean(rows: NDArray) -> NDArray:

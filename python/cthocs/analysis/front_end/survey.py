@@ -9,7 +9,7 @@ from .channel import Band, Channel
 from .humps import Hump, broadest_hump, find_humps
 from .joining import joined
 from .sighting import Sighting, narrowest_hz, sightings
-from .spectrum import Spectrum, power_of_two_near
+from .spectrum import Spectrum, power_of_two_near, survey_cell_count
 
 # Against a hump's power.
 _SIDELOBE_RATIO = 0.15
@@ -26,7 +26,7 @@ class Survey:
     """
 
     def __init__(self, window: Channel, is_circular: bool, gamma: float) -> None:
-        cells = power_of_two_near(1.5 * len(window.samples) ** 0.5, 16, 4096)
+        cells = survey_cell_count(len(window.samples))
         self.spectrum = Spectrum.of(window, cells, favour_bursts=True, whole=True)
         if is_circular:
             self.spectrum = _opened_at_its_lowest(self.spectrum, window.rate_hz)
