@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -29,6 +30,7 @@ from baselines import (
     ORDERS,
     PRODUCTS,
     SIGNAL,
+    SOURCE_BUFFER_SAMPLES,
     WINDOW_LENGTH,
     Connect,
     numpy_spectra,
@@ -40,7 +42,6 @@ from gnuradio.cthocs import _native
 from threadpoolctl import threadpool_limits
 
 USRP_RATE_HZ = 56e6
-WIDEBAND = {"sample_rate_hz": USRP_RATE_HZ, "symbol_rate_hz": 10.57e6, "carrier_hz": 615e3}
 FILE_WINDOWS = 2048  # Two gigabytes.
 RECORD_COUNT = 32
 
@@ -110,9 +111,14 @@ def core(gamma: float, orders: list[tuple[int, int]] = ORDERS) -> Job:
     return lambda: seconds(lambda: all(chain.push(SIGNAL) for _ in range(count)), count)
 
 
+def wideband(rate_hz: float) -> np.ndarray:
+    rates = {"sample_rate_hz": rate_hz, "symbol_rate_hz": rate_hz / 5.3, "carrier_hz": rate_hz / 91}
+    return cthocs.simulate("qpsk", 2**23, pulse="rrc:0.35", snr_db=15, **rates)
+
+
 def following(**options: Any) -> Job:
     """Four seconds of one signal, with the searches that fall into them."""
-    signal = cthocs.simulate("qpsk", 2**23, pulse="rrc:0.35", snr_db=15, **WIDEBAND)
+    signal = wideband(USRP_RATE_HZ)
     windows = int(4 * USRP_RATE_HZ / 2**21) * 2**21 // WINDOW_LENGTH
     make = into(lambda: cthocs.analyzer(USRP_RATE_HZ, gamma=GAMMA, history_length=9999, **options))
 
@@ -125,6 +131,23 @@ def following(**options: Any) -> Job:
         return time_s
 
     return job
+
+
+def show_live(rate_hz: float) -> None:
+    """A throttled stream does not wait, so the analyzer must also outlast its searches."""
+
+    def connect(graph: Any, source: Any) -> Any:
+        analyzer = cthocs.analyzer(rate_hz, gamma=GAMMA, threads=2, history_length=9999)
+        throttle = blocks.throttle(gr.sizeof_gr_complex, rate_hz)
+        throttle.set_min_output_buffer(0, SOURCE_BUFFER_SAMPLES)
+        graph.connect(source, throttle, analyzer)
+        return analyzer
+
+    time_s, analyzer = run_flowgraph(connect, int(20 * rate_hz / WINDOW_LENGTH), wideband(rate_hz))
+    print(
+        f"\nLive for 20 s at {rate_hz / 1e6:.1f} MS/s ({WINDOW_LENGTH / time_s / 1e6:.1f} came): "
+        f"{len(analyzer.results())} windows answered, {analyzer.skipped_windows()} skipped"
+    )
 
 
 def command(*words: Any) -> str:
@@ -206,7 +229,7 @@ def jobs_in(folder: Path) -> dict[str, Job]:
             seconds(lambda: scipy.fft.fft(scratch, overwrite_x=True)) for _ in range(1000)
         ),
         "one record's analyze": lambda: median(
-            seconds(lambda x=x: cthocs.analyze(x, 1.0)) for x in records
+            seconds(partial(cthocs.analyze, x, 1.0)) for x in records
         ),
         "one import": lambda: seconds(
             lambda: command(sys.executable, "-c", "import gnuradio.gr, scipy.signal")
@@ -243,7 +266,10 @@ def main() -> None:
         jobs = jobs_in(Path(folder))
         jobs["one record's analyze"]()  # It makes its tables once.
         # The jobs take turns, so that a busy moment of the machine hits them alike.
-        show([{name: job() for name, job in jobs.items()} for _ in range(options.rounds)])
+        rounds = [{name: job() for name, job in jobs.items()} for _ in range(options.rounds)]
+    show(rounds)
+    show_live(2.5 * WINDOW_LENGTH / median(times["stock blocks"] for times in rounds))
+    show_live(USRP_RATE_HZ)
 
 
 if __name__ == "__main__":

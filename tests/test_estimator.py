@@ -144,3 +144,21 @@ def test_only_a_finished_window_allocates():
     between_windows, at_windows = map(int, subprocess.check_output([program]).split())
     assert between_windows == 0
     assert at_windows > 0
+
+
+@pytest.mark.parametrize("name", ["a.cs16", "a.cu8", "a.s16", "a.cf64"])
+def test_gathering_before_converting_changes_nothing(tmp_path, name):
+    part = {"cs16": "<i2", "cu8": "u1", "s16": "<i2", "cf64": "<f8"}[name[2:]]
+    (20 * noise(300_000).view(np.float32) + 127 * (part == "u1")).astype(part).tofile(
+        tmp_path / name
+    )
+    recording = cthocs.open_recording(tmp_path / name, 1.0)
+    job = {"gamma": 0.1, "seed": 3, "window_length": 110_000, **RATES}
+    expected = cthocs.estimate(recording.read(0, recording.length), [(4, 2)], **job)
+    assert_same_windows(list(cthocs.estimate_recording(recording, [(4, 2)], **job)), expected)
+
+
+def test_a_long_window_is_summed_accurately():
+    x = np.full(2**23, 0.7 + 0.1j, np.complex64)
+    lines = cthocs.cyclic_moments(x, 4, 2, symbol_rate_hz=0.1, carrier_hz=0, harmonics=0)
+    assert lines.at(0) == pytest.approx(0.25, rel=3e-6)

@@ -4,8 +4,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..estimation.estimator import Estimator, KeptEstimator
 from ..estimation.results import WindowResult
+from ..estimation.sampling import kept_indices
 from ..orders import Order, channel_lags
 from ..recordings.recording import KeptRecording, Recording, UniformRecording
 from .front_end.reading import check_front_end, read_through_front_end
@@ -38,7 +41,16 @@ def estimate_recording(
             "window_length": default_length,
             **options,
         }
-        if isinstance(recording, UniformRecording):
+        if isinstance(recording, UniformRecording) and _gathers_first(
+            recording, orders, gamma, front_end
+        ):
+            kept_estimator = KeptEstimator(orders, **settings)
+            for piece in recording.pieces(part):
+                indices = kept_indices(len(piece), gamma, seed, piece.start)
+                values = recording.read_at(piece, indices).astype(np.complex64, copy=False)
+                yield from kept_estimator.push(indices, values[None], piece.stop)
+            yield from kept_estimator.finish()
+        elif isinstance(recording, UniformRecording):
             estimator = Estimator(orders, gamma=gamma, seed=seed, **settings)
             for piece in recording.pieces(part):
                 samples = read_through_front_end(recording, piece, capture.samples, front_end)
@@ -50,3 +62,11 @@ def estimate_recording(
             for piece in recording.pieces(part):
                 yield from kept_estimator.push(*recording.read_kept(piece, lags), piece.stop)
             yield from kept_estimator.finish()
+
+
+def _gathers_first(
+    recording: Recording, orders: Sequence[Order], gamma: float, front_end: str
+) -> bool:
+    """Whether it pays to pick the kept samples before they are converted."""
+    needs_converting = recording.is_real or recording.sample_type.part != np.float32
+    return needs_converting and gamma <= 0.25 and front_end == "off" and channel_lags(orders) == [0]

@@ -82,13 +82,13 @@ def examine(
     is_narrow = band.width_hz < _PASSBAND_SHARE * min(room_hz, window.channel.passband.width_hz)
     if not is_narrow and emission.span_hz(0.7) < _MIN_CORE_WIDTHS * emission.width_hz:
         return None  # The passband under a narrower signal, which has its own hump.
-    if window.is_sampled:
+    # What all samples show to be buried is not worth the fit to a few.
+    if window.is_sampled and not (window.is_dense and _is_buried(emission, _MIN_SPARSE_SNR)):
         emission = sampled(emission, window.kept, window.channel.rate_hz, window.is_dense)
     if not emission.samples.any():
         return None
     finding = None
-    min_snr = _MIN_SPARSE_SNR if emission.sparse else _MIN_SNR
-    is_buried = emission.signal_power < min_snr * emission.floor_density * emission.width_hz
+    is_buried = _is_buried(emission, _MIN_SPARSE_SNR if emission.sparse else _MIN_SNR)
     if not is_buried:
         finding = _keyed_at_dc(emission, window.offset, known.hints) or identify(
             emission, known.hints
@@ -113,6 +113,10 @@ def examine(
     stands_out = is_narrow and (not is_steady or is_steep or emission.has_line)
     is_faint = source.power < _FAINT_POWER
     return source if (stands_out and not (is_guess or is_faint)) or source.is_man_made else None
+
+
+def _is_buried(emission: Emission, min_snr: float) -> bool:
+    return emission.signal_power < min_snr * emission.floor_density * emission.width_hz
 
 
 def _keyed_at_dc(emission: Emission, offset: complex, hints: Hints) -> Finding | None:

@@ -144,6 +144,12 @@ class UniformRecording(Recording):
         """Float32 if `is_real`, otherwise complex64. Fewer than `count` at the end."""
         return self.sample_type.decode(self.read_items(start_sample, count))
 
+    def read_at(self, span: range, indices: Indices) -> RealOrComplex:
+        """The samples at these indices of the span. Only those are converted to floats."""
+        items = np.ascontiguousarray(self.read_items(span.start, len(span)))
+        rows = items.view(f"V{self.sample_type.size_bytes}").take(indices - span.start)
+        return self.sample_type.decode(rows.view(items.dtype).reshape(-1, items.shape[1]))
+
     def read_items(self, start_sample: int, count: int) -> Items:
         if start_sample < 0:
             raise ValueError(f"start_sample cannot be negative, but is {start_sample}")

@@ -79,7 +79,7 @@ def _cycle_hz(signal: Signal, carriers: int, rates: float) -> float:
 
 
 def _strongest_cells(sums: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each row: the size of its line, the error of that, and its distance in cycles a window."""
+    """For each row: its line's size, the error of that, and its distance in cycles a window."""
     count, rows = sums.shape[1], np.arange(len(sums))
     spectra = fft(sums, _ZOOM_CELLS)
     powers = np.abs(spectra) ** 2
@@ -94,7 +94,8 @@ def _strongest_cells(sums: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, 
 
 def _moved(signal: Signal, shifts_hz: np.ndarray) -> Signal:
     """`shifts_hz` are NaN for those of `_LINES` that do not stand out."""
-    assert signal.symbol_rate_hz is not None and signal.carrier_hz is not None
+    assert signal.symbol_rate_hz is not None
+    assert signal.carrier_hz is not None
     rate_shift_hz = 0.0 if np.isnan(shifts_hz[0]) else float(shifts_hz[0])
     carrier_shifts_hz = (
         (shift_hz - k * rate_shift_hz) / n
