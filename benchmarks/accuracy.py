@@ -80,12 +80,16 @@ def simulated(make: Callable[[int], scenes.Scene], options: dict[str, Any], numb
     return Outcome.of(scene.kind, (scene.label,), scene.symbol_rate, report)
 
 
-def recorded(folder: Path, is_whole: bool, row: dict[str, str]) -> Outcome:
+def report_on(folder: Path, is_whole: bool, row: dict[str, str], **options: Any) -> cthocs.Report:
     is_bare = row["raw_format"] or row["file"].endswith(".npy")
     rate_hz = float(row["sample_rate_hz"]) if is_bare else None
     start_s, end_s = float(row["start_s"]), float(row["end_s"])
     span = {} if is_whole else {"start_s": start_s, "duration_s": end_s - start_s}
-    report = analyze(cthocs.open_recording(folder / row["file"], rate_hz), **span)
+    return analyze(cthocs.open_recording(folder / row["file"], rate_hz), **span, **options)
+
+
+def recorded(folder: Path, is_whole: bool, row: dict[str, str]) -> Outcome:
+    report = report_on(folder, is_whole, row)
     labels = tuple(row["label"].split("|"))
     return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
 

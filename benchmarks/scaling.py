@@ -17,7 +17,7 @@ from gnuradio import cthocs
 from threadpoolctl import threadpool_limits
 
 RATES = {"symbol_rate_hz": 0.1213, "carrier_hz": 0.0071}
-JOB = {"length": 2**17, "gamma": 0.1, "orders": [(4, 0), (4, 2), (6, 3)]}
+JOB: dict[str, Any] = {"length": 2**17, "gamma": 0.1, "orders": [(4, 0), (4, 2), (6, 3)]}
 CHANGES: dict[str, dict[str, Any]] = {
     "the job": {},
     **{f"window 2^{n}": {"length": 2**n} for n in (14, 20, 23)},

@@ -106,7 +106,9 @@ def in_flowgraph(connect: Connect, windows: int) -> Job:
 
 def core(gamma: float, orders: list[tuple[int, int]] = ORDERS) -> Job:
     """The C++ chain alone, on a window that is in cache as a stream's buffer is."""
-    chain = _native.Chain(cthocs.EstimatorOptions(**KNOWN).native(orders), gamma, 0, 0)
+    chain = _native.Chain(
+        cthocs.EstimatorOptions(**KNOWN).native(orders), _native.ClockSettings(gamma, 0, 1), 0
+    )
     count = round(50 / gamma**0.6)
     return lambda: seconds(lambda: all(chain.push(SIGNAL) for _ in range(count)), count)
 
@@ -119,7 +121,7 @@ def wideband(rate_hz: float) -> np.ndarray:
 def following(**options: Any) -> Job:
     """Four seconds of one signal, with the searches that fall into them."""
     signal = wideband(USRP_RATE_HZ)
-    windows = int(4 * USRP_RATE_HZ / 2**21) * 2**21 // WINDOW_LENGTH
+    windows = int(4 * USRP_RATE_HZ / 2**20) * 2**20 // WINDOW_LENGTH
     make = into(lambda: cthocs.analyzer(USRP_RATE_HZ, gamma=GAMMA, history_length=9999, **options))
 
     def job() -> float:

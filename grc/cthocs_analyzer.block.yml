@@ -83,6 +83,17 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'part' if samples == 'all' else 'all' }
+-   id: min_spacing
+    label: Minimum Spacing
+    category: Sampling
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if samples == 'all' else 'all' }
+-   id: max_signals
+    label: Overlapping Signals
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if max_signals == 1 else 'none' }
 -   id: false_alarm_probability
     label: False-Alarm Probability
     dtype: real
@@ -153,11 +164,13 @@ asserts:
 - ${ sample_rate_hz > 0 }
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 - ${ window_length is None or 1 <= window_length <= 2**24 }
 - ${ (center_hz is None) == (bandwidth_hz is None) }
 - ${ bandwidth_hz is None or bandwidth_hz > 0 }
 - ${ symbol_rate_hz is None or 0 < symbol_rate_hz <= sample_rate_hz }
 - ${ search_interval_s is None or search_interval_s >= 0 }
+- ${ 1 <= max_signals <= 4 }
 - ${ 1 <= threads <= 256 }
 
 templates:
@@ -168,6 +181,7 @@ templates:
             ${sample_rate_hz},
             gamma=${gamma},
             seed=${seed},
+            min_spacing=${min_spacing},
             front_end="${front_end}",
         % else:
         cthocs.kept_analyzer(
@@ -175,6 +189,7 @@ templates:
         % endif
             false_alarm_probability=${false_alarm_probability},
             window_length=${window_length},
+            max_signals=${max_signals},
             classes=${classes},
             center_hz=${center_hz},
             bandwidth_hz=${bandwidth_hz},
@@ -202,7 +217,9 @@ documentation: |-
 
     Input: Kept samples takes the outputs of NU Sample and Hold, Compressed Source or Packet Decoder. Sample Rate is then the one before any sample was dropped.
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
-    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^21 samples.
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
+    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^20 samples.
+    Overlapping Signals: how many may share one band and time, up to 4. Signals that lie apart are always listed.
     False-Alarm Probability: that noise passes for a line in one lag product's spectrum.
     Tagged Output: the input, as each window is answered, with a tag cthocs_signal where each signal starts.
     Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.

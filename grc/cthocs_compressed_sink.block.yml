@@ -21,6 +21,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: min_spacing
+    label: Minimum Spacing
+    dtype: int
+    default: '1'
+    hide: part
 -   id: lags
     label: Lags (samples)
     dtype: real_vector
@@ -60,6 +65,7 @@ asserts:
 - ${ sample_rate_hz > 0 }
 - ${ 1e-6 <= gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 - ${ 1 <= len(set(lags)) <= 64 }
 
 templates:
@@ -70,6 +76,7 @@ templates:
             sample_rate_hz=${sample_rate_hz},
             gamma=${gamma},
             seed=${seed},
+            min_spacing=${min_spacing},
             lags=${lags},
             sample_format="${sample_format}",
             overwrite=${overwrite},
@@ -85,6 +92,7 @@ documentation: |-
 
     File: the stem of the .sigmf-meta and .sigmf-data files.
     Gamma: the fraction of the samples to keep.
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
     Lags: each distinct one adds a channel, and as much size again.
     Format: an integer one maps -1 to 1 onto its range, and clips beyond.
     Overwrite: with No, the flowgraph refuses to start if the files exist.

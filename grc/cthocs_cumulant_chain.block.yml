@@ -18,6 +18,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: min_spacing
+    label: Minimum Spacing
+    dtype: int
+    default: '1'
+    hide: part
 -   id: sample_rate_hz
     label: Sample Rate (Hz)
     dtype: real
@@ -151,6 +156,7 @@ outputs:
 asserts:
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 - ${ len(orders) > 0 }
 - ${ all(1 <= order[0] <= 8 and 0 <= order[1] <= order[0] for order in orders) }
 - ${ all(len(order) == 2 or len(order[2]) == order[0] for order in orders) }
@@ -173,6 +179,7 @@ templates:
             ${orders},
             gamma=${gamma},
             seed=${seed},
+            min_spacing=${min_spacing},
             sample_rate_hz=${sample_rate_hz},
         % if mode == 'known':
             symbol_rate_hz=${symbol_rate_hz},
@@ -206,6 +213,7 @@ documentation: |-
     Cyclic moments and cumulants from a fraction of the samples: Delay Lines, NU Clock, NU Sample and Hold and Cumulant Sink in one faster block, with the same results.
 
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
     Seed: the same seed and gamma always keep the same samples.
     Orders: a list of (n, q) or (n, q, lags), such as [(4, 0), (4, 2, [0, 1, 0, 2.5])]. The first q of the n factors are conjugated; lags are delays in samples.
     Sample Rate: before any sample was dropped.

@@ -14,6 +14,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: min_spacing
+    label: Minimum Spacing
+    dtype: int
+    default: '1'
+    hide: part
 
 outputs:
 -   label: clock
@@ -23,11 +28,12 @@ outputs:
 asserts:
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 
 templates:
     imports: from gnuradio import cthocs
     make: |-
-        cthocs.nu_clock(${gamma}, ${seed})
+        cthocs.nu_clock(${gamma}, ${seed}, min_spacing=${min_spacing})
     callbacks:
     - set_gamma(${gamma})
 
@@ -35,6 +41,7 @@ documentation: |-
     The nonuniform clock for Sample and Hold: a byte for each sample, 1 to keep it and 0 to drop it, each drawn independently.
 
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
     Seed: the same seed and gamma always keep the same samples.
 
 file_format: 1

@@ -64,6 +64,30 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: carrier_drift_hz_per_s
+    label: Carrier Drift (Hz/s)
+    category: Imperfect Clocks
+    dtype: real
+    default: '0'
+    hide: part
+-   id: symbol_rate_drift_hz_per_s
+    label: Symbol Rate Drift (Hz/s)
+    category: Imperfect Clocks
+    dtype: real
+    default: '0'
+    hide: part
+-   id: linewidth_hz
+    label: Linewidth (Hz)
+    category: Imperfect Clocks
+    dtype: real
+    default: '0'
+    hide: part
+-   id: jitter_s
+    label: Jitter (s)
+    category: Imperfect Clocks
+    dtype: real
+    default: '0'
+    hide: part
 
 outputs:
 -   domain: stream
@@ -75,6 +99,7 @@ asserts:
 - ${ 0 <= roll_off <= 1 }
 - ${ amplitude >= 0 }
 - ${ seed >= 0 }
+- ${ linewidth_hz >= 0 and jitter_s >= 0 }
 
 templates:
     imports: from gnuradio import cthocs
@@ -92,6 +117,10 @@ templates:
             ${noise}=${ratio_db},
         % endif
             seed=${seed},
+            carrier_drift_hz_per_s=${carrier_drift_hz_per_s},
+            symbol_rate_drift_hz_per_s=${symbol_rate_drift_hz_per_s},
+            linewidth_hz=${linewidth_hz},
+            jitter_s=${jitter_s},
         )
     callbacks:
     - set_modulation(${modulation})
@@ -105,5 +134,6 @@ documentation: |-
 
     Modulation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "ook", "16apsk", "32apsk", or a list of points, which is scaled to unit power.
     Noise: the ratio counts the noise either in the signal's band or in the whole sampled band.
+    Imperfect Clocks: the drifts run from the first sample on. Linewidth is phase noise, as the carrier's width at half power. Jitter is each sample's own error in time, as a root mean square.
 
 file_format: 1

@@ -68,6 +68,14 @@ def test_no_window_spans_the_retune_of_a_radio(drive, name, first_hz, rate_hz):
     assert found == {("qpsk", first_hz), ("bpsk", 868e6)}
 
 
+def test_two_signals_in_one_band_are_both_named(drive):
+    state = drive("two_signals", "qpsk", "graph.set_first('bpsk')", "bpsk")
+    whole = [r for r in state["reports"] if r["duration_s"] > 1.3]
+    named = [[(s["modulation"], round(s["symbol_rate_hz"])) for s in r["signals"]] for r in whole]
+    assert named[0] == [("qpsk", 17300), ("16qam", 14100)]
+    assert state["bands"][0] == "bpsk"
+
+
 def test_the_recording_shows_both_of_its_signals(drive):
     state = drive("recording", "qpsk")
     assert state["bands"] == ["qpsk", "2fsk"]

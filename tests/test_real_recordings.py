@@ -16,6 +16,14 @@ def test_the_manifests_labels_and_rates(recordings, is_whole, least):
     assert sum(outcome.is_wrong for outcome in outcomes) <= 1
 
 
+def test_looking_for_overlapping_signals_invents_none(recordings):
+    for row in read_manifest(recordings):
+        alone, overlapping = (
+            accuracy.report_on(recordings, False, row, max_signals=n) for n in (1, 2)
+        )
+        assert overlapping == alone, row["file"]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_satellite_from_a_quarter_of_its_samples(recordings, cli, seed):
     line = f"analyze --start 0.53 --duration 1.07 --gamma 0.25 --seed {seed} --json"

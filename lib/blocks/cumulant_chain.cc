@@ -25,10 +25,11 @@ cumulant_chain::sptr cumulant_chain::make(const estimator_settings& settings,
                                           double gamma,
                                           uint64_t seed,
                                           int history_length,
-                                          const stream_settings& stream)
+                                          const stream_settings& stream,
+                                          int min_spacing)
 {
     return gnuradio::make_block_sptr<cumulant_chain_impl>(
-        settings, clock_settings{gamma, seed}, history_length, stream);
+        settings, clock_settings{gamma, seed, min_spacing}, history_length, stream);
 }
 
 } // namespace gr::cthocs

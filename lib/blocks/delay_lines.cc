@@ -16,7 +16,7 @@ public:
         : gr::block("delay_lines",
                     complex_ports(1),
                     complex_ports(core::channel_lags(lags).size())),
-          d_sampler(lags, 1.0, 0),
+          d_sampler(lags, {}),
           d_captures(std::nullopt, {})
     {
     }

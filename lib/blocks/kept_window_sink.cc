@@ -29,10 +29,11 @@ kept_window_sink::kept_window_sink(const layout& shape,
                 shape.window_length,
                 shape.overlap,
                 0,
-                [this](auto&&... window) { hand_over(window...); })
+                [this](auto&&... window) { hand_over(window...); }),
+      d_min_spacing(shape.clock ? shape.clock->min_spacing : 1)
 {
     if (shape.clock)
-        d_feeder.emplace(d_windows, shape.lags, shape.clock->gamma, shape.clock->seed, 0);
+        d_feeder.emplace(d_windows, shape.lags, *shape.clock, 0);
 }
 
 bool kept_window_sink::start()
@@ -44,7 +45,7 @@ bool kept_window_sink::start()
 void kept_window_sink::change_gamma(double gamma)
 {
     core::require(d_feeder.has_value(), "this block has no clock, and so no gamma");
-    core::require_gamma(gamma);
+    core::sampling_clock::check({gamma, 0, d_min_spacing});
     d_new_gamma = gamma;
 }
 

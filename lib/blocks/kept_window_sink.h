@@ -42,6 +42,7 @@ private:
     void hand_over(const core::kept_samples& kept, int64_t start_sample, int64_t length);
 
     core::window_cutter d_windows;
+    const int d_min_spacing;
     std::optional<core::window_feeder> d_feeder;
     std::atomic<double> d_new_gamma = 0; //!< Zero once it was applied.
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ports.h"
 
-#include "core/bernoulli_clock.h"
+#include "core/sampling_clock.h"
 
 #include <gnuradio/cthocs/nu_clock.h>
 
@@ -12,17 +12,17 @@ namespace gr::cthocs {
 class nu_clock_impl : public nu_clock
 {
 public:
-    nu_clock_impl(double gamma, uint64_t seed)
+    explicit nu_clock_impl(const clock_settings& settings)
         : gr::sync_block(
               "nu_clock", no_ports(), io_signature::make(1, 1, sizeof(uint8_t))),
-          d_seed(seed),
-          d_clock(gamma, seed)
+          d_settings(settings),
+          d_clock(settings)
     {
     }
 
     void set_gamma(double gamma) override
     {
-        core::bernoulli_clock clock(gamma, d_seed);
+        core::sampling_clock clock({gamma, d_settings.seed, d_settings.min_spacing});
         const gr::thread::scoped_lock lock(d_setlock);
         d_clock = std::move(clock);
     }
@@ -44,15 +44,16 @@ public:
     }
 
 private:
-    const uint64_t d_seed;
-    core::bernoulli_clock d_clock;
+    const clock_settings d_settings;
+    core::sampling_clock d_clock;
     int64_t d_position = 0;
     std::array<int64_t, 4 * core::bernoulli_clock::page_length> d_ticks;
 };
 
-nu_clock::sptr nu_clock::make(double gamma, uint64_t seed)
+nu_clock::sptr nu_clock::make(double gamma, uint64_t seed, int min_spacing)
 {
-    return gnuradio::make_block_sptr<nu_clock_impl>(gamma, seed);
+    return gnuradio::make_block_sptr<nu_clock_impl>(
+        clock_settings{gamma, seed, min_spacing});
 }
 
 } // namespace gr::cthocs

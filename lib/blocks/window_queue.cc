@@ -17,7 +17,7 @@ namespace {
 //! What may wait while a live stream is analysed: enough to outlast a slow window.
 size_t backlog_windows(int64_t window_length, double sample_rate_hz)
 {
-    constexpr double usual_samples = 1 << 23, most_samples = 1 << 25, search_s = 0.6;
+    constexpr double usual_samples = 1 << 23, most_samples = 1 << 25, search_s = 1;
     const double samples =
         std::clamp(search_s * sample_rate_hz, usual_samples, most_samples);
     const double most_windows = samples > usual_samples ? 1024 : 32;

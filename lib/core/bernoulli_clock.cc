@@ -11,8 +11,7 @@
 namespace gr::cthocs::core {
 
 bernoulli_clock::bernoulli_clock(double gamma, uint64_t seed)
-    : d_gamma(gamma),
-      d_key(random_word(seed, clock_stream)),
+    : d_key(random_word(seed, clock_stream)),
       d_survival(page_length + 1),
       d_guide(size_t{1} << guide_bits),
       d_page_ticks(page_length + 2)

@@ -22,8 +22,6 @@ public:
 
     bernoulli_clock(double gamma, uint64_t seed);
 
-    double gamma() const { return d_gamma; }
-
     /*!
      * Writes the kept indices in [begin, end) to \p positions, which needs room for
      * end - begin of them, and returns their number.
@@ -36,7 +34,6 @@ private:
     uint32_t gap(uint32_t draw) const;
     void load_page(int64_t page);
 
-    double d_gamma;
     uint64_t d_key;
     bool d_keeps_all;
     std::vector<uint32_t> d_survival; //!< [g]: 2^32 P(gap > g)

@@ -11,16 +11,12 @@ class chain
 {
 public:
     chain(const estimator_settings& settings,
-          double gamma,
-          uint64_t seed,
+          const clock_settings& clock,
           int64_t start_sample,
           estimator::receiver receive)
         : d_estimator(settings, start_sample, std::move(receive)),
-          d_feeder(d_estimator.windows(),
-                   channel_lags(settings.orders),
-                   gamma,
-                   seed,
-                   start_sample)
+          d_feeder(
+              d_estimator.windows(), channel_lags(settings.orders), clock, start_sample)
     {
     }
 

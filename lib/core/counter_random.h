@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phase.h"
+
 #include <cstdint>
+#include <utility>
 
 namespace gr::cthocs::core {
 
@@ -17,7 +20,20 @@ constexpr uint64_t random_word(uint64_t key, uint64_t counter)
     return word ^ (word >> 31);
 }
 
+//! Box and Muller: a complex Gaussian is an exponential power at a uniform angle.
+inline std::pair<double, double> power_and_angle(uint64_t word)
+{
+    const double uniform = static_cast<double>((word >> 24) + 1) * 0x1p-40;
+    return {-std::log(uniform), static_cast<double>(word & 0xffffff) * pi * 0x1p-23};
+}
+
 //! Word numbers of a seed that key its users, so that one seed can serve them all.
-enum random_stream : uint64_t { clock_stream = 0, symbol_stream = 1, noise_stream = 2 };
+enum random_stream : uint64_t {
+    clock_stream = 0,
+    symbol_stream = 1,
+    noise_stream = 2,
+    phase_stream = 3,
+    jitter_stream = 4
+};
 
 } // namespace gr::cthocs::core

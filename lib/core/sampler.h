@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "bernoulli_clock.h"
 #include "delay_bank.h"
+#include "sampling_clock.h"
 
 #include <algorithm>
 #include <limits>
@@ -20,12 +20,10 @@ class sampler
 {
 public:
     sampler(const std::vector<double>& lags,
-            double gamma,
-            uint64_t seed,
+            const clock_settings& clock,
             int64_t start_sample = 0)
         : d_delays(lags, start_sample),
-          d_seed(seed),
-          d_clock(gamma, seed),
+          d_clock(clock),
           d_position(start_sample),
           d_positions(batch_length),
           d_values(d_delays.channel_count() * batch_length)
@@ -38,7 +36,7 @@ public:
 
     size_t channel_count() const { return d_channels.size(); }
 
-    double gamma() const { return d_clock.gamma(); }
+    double gamma() const { return d_clock.settings().gamma; }
 
     //! Every tick before this index has been handed over.
     int64_t position() const { return d_position; }
@@ -63,7 +61,9 @@ public:
 
     void set_gamma(double gamma, int64_t from_sample)
     {
-        d_next_clock.emplace(gamma, d_seed);
+        clock_settings settings = d_clock.settings();
+        settings.gamma = gamma;
+        d_next_clock.emplace(settings);
         d_next_clock_start = from_sample;
     }
 
@@ -97,9 +97,8 @@ private:
     }
 
     delay_bank d_delays;
-    uint64_t d_seed;
-    bernoulli_clock d_clock;
-    std::optional<bernoulli_clock> d_next_clock;
+    sampling_clock d_clock;
+    std::optional<sampling_clock> d_next_clock;
     int64_t d_next_clock_start = 0;
     int64_t d_position;
     std::vector<int64_t> d_positions;

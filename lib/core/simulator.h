@@ -3,6 +3,7 @@
 
 #include "kept_samples.h"
 #include "pulse.h"
+#include "random_walk.h"
 
 #include <array>
 #include <optional>
@@ -27,6 +28,8 @@ private:
     std::complex<double> d_gain;
     uint64_t d_symbol_key;
     uint64_t d_noise_key;
+    uint64_t d_jitter_key;
+    random_walk d_phase_walk;
 
     std::optional<int64_t> d_first_symbol;
     std::array<sample, 16 * pulse_table::max_taps> d_symbols;

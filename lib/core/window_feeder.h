@@ -12,10 +12,9 @@ class window_feeder
 public:
     window_feeder(window_cutter& windows,
                   const std::vector<double>& lags,
-                  double gamma,
-                  uint64_t seed,
+                  const clock_settings& clock,
                   int64_t start_sample)
-        : d_windows(windows), d_sampler(lags, gamma, seed, start_sample)
+        : d_windows(windows), d_sampler(lags, clock, start_sample)
     {
     }
 

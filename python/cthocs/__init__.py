@@ -42,6 +42,7 @@ from .recordings.recording import (
 )
 from .theory.constellations import MODULATIONS, PAPER_CLASSES, constellation, symbol_cumulant
 from .theory.finite_window import cumulant_variance, expected_moment, moment_variance
+from .theory.planning import Plan, plan
 from .theory.pulses import Pulse
 from .theory.signal_model import SignalModel, simulate
 
@@ -63,6 +64,7 @@ __all__ = [
     "LagSpectrum",
     "Lines",
     "OrderResult",
+    "Plan",
     "Pulse",
     "Recording",
     "RecordingError",
@@ -101,6 +103,7 @@ __all__ = [
     "open_recording",
     "packet_decoder",
     "packet_encoder",
+    "plan",
     "qt_display",
     "recording_source",
     "sample_and_hold",

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 Samples = NDArray[np.complex64]
 Indices = NDArray[np.int64]
 
@@ -19,6 +21,12 @@ def whole_number(name: str, value: Any, low: int = -(2**31), high: int = 2**31 -
     if not low <= number <= high:
         raise ValueError(f"{name} must be from {low} to {high}, not {number}")
     return number
+
+
+def native_clock(gamma: float, seed: int, min_spacing: int = 1) -> Any:
+    return _native.ClockSettings(
+        gamma, checked_seed(seed), whole_number("min_spacing", min_spacing)
+    )
 
 
 def checked_seed(seed: int) -> int:

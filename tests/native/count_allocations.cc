@@ -34,7 +34,7 @@ int main()
     settings.window_length = 30000;
     settings.known = known_frequencies{0.11, 0.01};
     size_t windows = 0;
-    core::chain chain(settings, 0.1, 1, 0, [&](window_result&&) { ++windows; });
+    core::chain chain(settings, {0.1, 1}, 0, [&](window_result&&) { ++windows; });
 
     const std::vector<core::sample> chunk(1000, {1, 2});
     size_t between_windows = 0, at_windows = 0;

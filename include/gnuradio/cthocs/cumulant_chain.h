@@ -21,7 +21,8 @@ public:
                      double gamma,
                      uint64_t seed = 0,
                      int history_length = 256,
-                     const stream_settings& stream = {});
+                     const stream_settings& stream = {},
+                     int min_spacing = 1);
 
     //! From the next window on.
     virtual void set_gamma(double gamma) = 0;

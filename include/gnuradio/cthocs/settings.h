@@ -11,6 +11,14 @@ constexpr int max_order = 8;
 constexpr int max_channels = 64;
 constexpr int max_lag_samples = 1 << 20;
 constexpr int64_t max_window_length = int64_t{1} << 24;
+constexpr int max_min_spacing = 4096;
+
+struct clock_settings {
+    double gamma = 1;
+    uint64_t seed = 0;
+    //! The least distance between kept indices. Above 1, gamma times it is at most 0.8.
+    int min_spacing = 1;
+};
 
 /*!
  * \brief Names the lag product of n factors x(t - lags[i]), the first q conjugated.

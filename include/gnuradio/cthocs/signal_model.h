@@ -35,6 +35,12 @@ struct signal_model {
     double delay_symbols = 0; //!< t0 / T.
     double noise_power = 0;   //!< In the whole sampled band.
     uint64_t seed = 0;
+
+    // Imperfect clocks. The drifts start at sample 0.
+    double carrier_drift_hz_per_s = 0;
+    double symbol_rate_drift_hz_per_s = 0;
+    double linewidth_hz = 0; //!< The carrier's full width at half power; its phase walks.
+    double jitter_s = 0;     //!< The root mean square of each sample's own error in time.
 };
 
 } // namespace gr::cthocs

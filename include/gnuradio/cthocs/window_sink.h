@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/cthocs/settings.h>
 #include <gnuradio/cthocs/windowed_block.h>
 
 namespace gr::cthocs {
-
-struct clock_settings {
-    double gamma = 1;
-    uint64_t seed = 0;
-};
 
 //! Calls a function on the kept samples of each window.
 class CTHOCS_API window_sink : virtual public windowed_block

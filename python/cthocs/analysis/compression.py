@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arguments import Indices
 from ..estimation.sampling import kept_indices, take_samples
 from ..orders import lag_list
 from ..recordings.compressed_writer import CompressedWriter, pair_paths
@@ -41,6 +42,7 @@ def compress(
     gamma: float,
     seed: int = 0,
     *,
+    min_spacing: int = 1,
     sample_rate_hz: float | None = None,
     lags: Sequence[float] = (0,),
     start_s: float = 0.0,
@@ -71,6 +73,7 @@ def compress(
         sample_type=recording.sample_type if is_copy else computed_type,
         gamma=gamma,
         seed=seed,
+        min_spacing=min_spacing,
         lags=lags,
         overwrite=overwrite,
         source_fields=recording.origin.metadata.get("global"),
@@ -80,9 +83,12 @@ def compress(
     def kept_items(piece: range, part: range, capture: range) -> Items:
         around = recording.clip(widened(piece, reach, part))
         if is_copy:
-            return _copied(recording, around, piece, gamma, seed, writer.lags)
+            indices = kept_indices(len(piece), gamma, seed, piece.start, min_spacing=min_spacing)
+            return _copied(recording, around, indices, writer.lags)
         values = read_through_front_end(recording, around, capture, front_end)
-        indices, rows = take_samples(values, gamma, seed, lags=lags, start_sample=around.start)
+        indices, rows = take_samples(
+            values, gamma, seed, lags=lags, start_sample=around.start, min_spacing=min_spacing
+        )
         return computed_type.encode(rows.T[(indices >= piece.start) & (indices < piece.stop)])
 
     length = 0
@@ -102,14 +108,11 @@ def compress(
 def _copied(
     recording: UniformRecording,
     around: range,
-    piece: range,
-    gamma: float,
-    seed: int,
+    indices: Indices,
     lags: list[float],
 ) -> Items:
     """The stored items themselves, since float32 could not carry every type's bits."""
     stored = recording.read_items(around.start, len(around))
-    indices = kept_indices(len(piece), gamma, seed, piece.start)
     sources = np.subtract.outer(indices - around.start, np.array(lags, np.int64))
     items = stored[np.clip(sources, 0, len(stored) - 1)]
     items[(sources < 0) | (sources >= len(stored))] = 0

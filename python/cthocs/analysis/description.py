@@ -48,7 +48,10 @@ def _drift_hz_per_s(drift: float | None, duration_s: float) -> float | None:
 
 def _snr_db(source: Source, window: Window) -> float | None:
     finding, emission = source.finding, source.emission
-    if window.is_dense:
+    if finding.power is not None:
+        if (density := finding.noise_density) is None:
+            return None
+    elif window.is_dense:
         is_own = finding.noise_density is not None and not window.is_sampled
         density = finding.noise_density if is_own else source.sighting.emission.floor_density
     elif window.is_real:

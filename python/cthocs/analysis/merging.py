@@ -133,7 +133,8 @@ def _is_same(earlier: Signal, later: Signal) -> bool:
     if min(_overlaps(earlier, later)) < 0.4:
         return False
     if earlier.modulation == later.modulation == UNKNOWN:
-        return True
+        have_rates = earlier.symbol_rate_hz and later.symbol_rate_hz
+        return not have_rates or _has_same_rate(earlier, later)
     are_confusable = earlier.modulation in _odds(later) or later.modulation in _odds(earlier)
     return are_confusable and _has_same_rate(earlier, later)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .. import _native
-from .._arguments import checked_seed, whole_number
+from .._arguments import native_clock, whole_number
 from ..classification.classifier import check_method
 from ..classification.decision import Classes, check_amplitude
 from ..estimation.options import MAX_WINDOW_LENGTH
@@ -17,6 +17,8 @@ from .blind.finding import Hints
 from .blind.lines import FALSE_ALARM_PROBABILITY
 from .front_end.reading import check_front_end
 
+MAX_OVERLAPPING_SIGNALS = 4
+
 # Shared, since each makes its tables once.
 _WHOLE_CATALOGUE, _PAPER_CATALOGUE = Catalogue(LABELS), Catalogue(PAPER_CLASSES)
 
@@ -26,7 +28,7 @@ class AnalysisOptions:
     """The keyword arguments of `analyze`.
 
     Attributes:
-        gamma, seed: The clock's.
+        gamma, seed, min_spacing: The clock's.
         front_end: `auto` finds bands and bursts in all samples, and filters before the clock
             samples; `off` lets nothing see a dropped sample.
         center_hz, bandwidth_hz: The one band to analyse, in place of a search; give both.
@@ -38,10 +40,13 @@ class AnalysisOptions:
         false_alarm_probability: That noise passes for a line anywhere in one lag product's
             spectrum. A line is then tested further, so far fewer false signals are reported.
         window_length: A longer span is cut into windows of at most this many samples.
+        max_signals: How many signals may overlap in both time and frequency, up to 4. Those that
+            lie apart are always listed.
     """
 
     gamma: float = 1.0
     seed: int = 0
+    min_spacing: int = 1
     front_end: str = "auto"
     center_hz: float | None = None
     bandwidth_hz: float | None = None
@@ -53,10 +58,10 @@ class AnalysisOptions:
     method: str = "likelihood"
     false_alarm_probability: float = FALSE_ALARM_PROBABILITY
     window_length: int = 2**18
+    max_signals: int = 1
 
     def __post_init__(self) -> None:
-        _native.check_gamma(self.gamma)
-        checked_seed(self.seed)
+        native_clock(self.gamma, self.seed, self.min_spacing)
         check_front_end(self.front_end)
         if (self.center_hz is None) != (self.bandwidth_hz is None):
             raise ValueError("give both center_hz and bandwidth_hz, or neither")
@@ -67,6 +72,9 @@ class AnalysisOptions:
         if not 0 < (probability := self.false_alarm_probability) <= 1:
             raise ValueError(f"false_alarm_probability must be in (0, 1], not {probability}")
         whole_number("window_length", self.window_length, 1, MAX_WINDOW_LENGTH)
+        whole_number("max_signals", self.max_signals, 1, MAX_OVERLAPPING_SIGNALS)
+        if self.method == "paper" and self.max_signals > 1:
+            raise ValueError("method 'paper' takes one signal in a band, so max_signals must be 1")
         if self.method == "paper" and not self.hints.catalogue.constellations:
             raise ValueError("method 'paper' needs classes that are constellations")
         _ = self.hints  # Checks the pulse and the classes.

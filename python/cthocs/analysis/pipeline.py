@@ -41,7 +41,7 @@ def analyze_windows(
     """A report for each window of the span, with one window in memory at a time."""
     known.check_against(recording.sample_rate_hz)
     if isinstance(recording, KeptRecording):
-        recording.check_clock(known.gamma, known.seed)
+        recording.check_clock(known.gamma, known.seed, known.min_spacing)
     for capture, part in recording.parts(span):
         for window in _windows(recording, part, known.window_length):
             yield analyze_window(recording, window, capture.frequency_hz, known, inspect)

@@ -22,6 +22,7 @@ def estimate_recording(
     *,
     gamma: float = 1.0,
     seed: int = 0,
+    min_spacing: int = 1,
     start_s: float = 0.0,
     duration_s: float | None = None,
     front_end: str = "off",
@@ -46,18 +47,22 @@ def estimate_recording(
         ):
             kept_estimator = KeptEstimator(orders, **settings)
             for piece in recording.pieces(part):
-                indices = kept_indices(len(piece), gamma, seed, piece.start)
+                indices = kept_indices(
+                    len(piece), gamma, seed, piece.start, min_spacing=min_spacing
+                )
                 values = recording.read_at(piece, indices).astype(np.complex64, copy=False)
                 yield from kept_estimator.push(indices, values[None], piece.stop)
             yield from kept_estimator.finish()
         elif isinstance(recording, UniformRecording):
-            estimator = Estimator(orders, gamma=gamma, seed=seed, **settings)
+            estimator = Estimator(
+                orders, gamma=gamma, seed=seed, min_spacing=min_spacing, **settings
+            )
             for piece in recording.pieces(part):
                 samples = read_through_front_end(recording, piece, capture.samples, front_end)
                 yield from estimator.push(samples)
             yield from estimator.finish()
         elif isinstance(recording, KeptRecording):
-            recording.check_clock(gamma, seed)
+            recording.check_clock(gamma, seed, min_spacing)
             kept_estimator, lags = KeptEstimator(orders, **settings), channel_lags(orders)
             for piece in recording.pieces(part):
                 yield from kept_estimator.push(*recording.read_kept(piece, lags), piece.stop)

@@ -11,6 +11,7 @@ from .front_end.humps import Hump
 from .front_end.sighting import Sighting
 from .front_end.survey import Survey
 from .options import AnalysisOptions
+from .overlap.resolving import resolved
 from .precedence import explains, listed
 from .source import Source, examine
 from .window import Window
@@ -25,9 +26,8 @@ class Scene:
 
     def __init__(self, window: Window, known: AnalysisOptions) -> None:
         self.window, self._known = window, known
-        self.survey = Survey(
-            window.channel, not window.is_real, window.gamma if window.is_dense else 1.0
-        )
+        gamma, kept = (window.gamma, None) if window.is_dense else (1.0, window.kept.indices)
+        self.survey = Survey(window.channel, not window.is_real, gamma, kept)
         self._found: list[Source] = []
         self._examined: list[Sighting] = []
         if known.center_hz is None or known.bandwidth_hz is None:
@@ -36,6 +36,8 @@ class Scene:
             chosen = Band.around(known.center_hz, known.bandwidth_hz)
             self._examine(self.survey.sightings_within(chosen))
         self.sources = listed(self._found, window)
+        if known.max_signals > 1:
+            self.sources = resolved(self.sources, self._examined, window, known)
         self.sources.sort(key=lambda source: -source.power)
 
     def _search(self) -> None:

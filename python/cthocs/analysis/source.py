@@ -58,7 +58,7 @@ class Source:
 
     @property
     def power(self) -> float:
-        return self.sighting.emission.signal_power
+        return self.finding.power or self.sighting.emission.signal_power
 
     @property
     def is_clean(self) -> bool:
@@ -83,7 +83,7 @@ def examine(
     if not is_narrow and emission.span_hz(0.7) < _MIN_CORE_WIDTHS * emission.width_hz:
         return None  # The passband under a narrower signal, which has its own hump.
     # What all samples show to be buried is not worth the fit to a few.
-    if window.is_sampled and not (window.is_dense and _is_buried(emission, _MIN_SPARSE_SNR)):
+    if window.is_sampled and not (window.is_dense and _is_buried(emission, _MIN_SNR)):
         emission = sampled(emission, window.kept, window.channel.rate_hz, window.is_dense)
     if not emission.samples.any():
         return None

@@ -63,7 +63,10 @@ def read_window(
     else:
         assert isinstance(recording, UniformRecording)
         values = recording.read(span.start, len(span)).astype(np.complex64, copy=False)
-        indices = kept_indices(len(span), known.gamma, known.seed, span.start) - span.start
+        indices = kept_indices(
+            len(span), known.gamma, known.seed, span.start, min_spacing=known.min_spacing
+        )
+        indices -= span.start
         read = indices if known.front_end == "off" else np.arange(len(span))
         values = values if len(read) == len(span) else values[read]
     seen = KeptSamples.finite(read, values)

@@ -145,7 +145,6 @@ void bind_windows(py::module& module)
         .value("skip", when_behind::skip);
     py::class_<stream_settings>(module, "StreamSettings")
         .def(py::init<std::optional<double>, bool, when_behind, int>());
-    py::class_<clock_settings>(module, "ClockSettings").def(py::init<double, uint64_t>());
 
     py::class_<window_origin>(module, "WindowOrigin")
         .def_readonly("sample_rate_hz", &window_origin::sample_rate_hz)

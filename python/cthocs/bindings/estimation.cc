@@ -40,10 +40,9 @@ class array_chain : window_collector
 {
 public:
     array_chain(const estimator_settings& settings,
-                double gamma,
-                uint64_t seed,
+                const clock_settings& clock,
                 int64_t start_sample)
-        : d_chain(settings, gamma, seed, start_sample, receiver())
+        : d_chain(settings, clock, start_sample, receiver())
     {
     }
 
@@ -136,7 +135,7 @@ void bind_estimation(py::module& module)
 {
     bind_results(module);
     py::class_<array_chain>(module, "Chain")
-        .def(py::init<const estimator_settings&, double, uint64_t, int64_t>())
+        .def(py::init<const estimator_settings&, const clock_settings&, int64_t>())
         .def("push", &array_chain::push)
         .def("finish", &array_chain::finish);
     py::class_<kept_estimator>(module, "KeptEstimator")

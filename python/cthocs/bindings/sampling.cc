@@ -7,12 +7,12 @@ namespace gr::cthocs::bindings {
 
 namespace {
 
-py::array kept_indices(int64_t begin, int64_t end, double gamma, uint64_t seed)
+py::array kept_indices(int64_t begin, int64_t end, const clock_settings& settings)
 {
     std::vector<int64_t> indices;
     {
         const py::gil_scoped_release unlocked;
-        core::bernoulli_clock clock(gamma, seed);
+        core::sampling_clock clock(settings);
         constexpr int64_t step = core::bernoulli_clock::page_length;
         std::vector<int64_t> ticks(step);
         for (int64_t from = begin; from < end; from += step) {
@@ -27,11 +27,10 @@ py::array kept_indices(int64_t begin, int64_t end, double gamma, uint64_t seed)
 //! The indices, and a list with each channel's values.
 py::tuple take_samples(const array<core::sample>& input,
                        const std::vector<double>& lags,
-                       double gamma,
-                       uint64_t seed,
+                       const clock_settings& clock,
                        int64_t start_sample)
 {
-    core::sampler sampler(lags, gamma, seed, start_sample);
+    core::sampler sampler(lags, clock, start_sample);
     std::vector<int64_t> indices;
     std::vector<std::vector<core::sample>> channels(sampler.channel_count());
     const auto append = [&](const core::kept_samples& kept) {
@@ -55,6 +54,15 @@ py::tuple take_samples(const array<core::sample>& input,
 
 void bind_sampling(py::module& module)
 {
+    py::class_<clock_settings>(module, "ClockSettings")
+        .def(py::init([](double gamma, uint64_t seed, int min_spacing) {
+            const clock_settings settings{gamma, seed, min_spacing};
+            core::sampling_clock::check(settings);
+            return settings;
+        }))
+        .def_readonly("gamma", &clock_settings::gamma)
+        .def_readonly("seed", &clock_settings::seed)
+        .def_readonly("min_spacing", &clock_settings::min_spacing);
     module.def("kept_indices", &kept_indices);
     module.def("take_samples", &take_samples);
 }

@@ -31,6 +31,11 @@ void bind_simulation(py::module& module)
         .def_readwrite("phase_rad", &signal_model::phase_rad)
         .def_readwrite("delay_symbols", &signal_model::delay_symbols)
         .def_readwrite("noise_power", &signal_model::noise_power)
+        .def_readwrite("carrier_drift_hz_per_s", &signal_model::carrier_drift_hz_per_s)
+        .def_readwrite("symbol_rate_drift_hz_per_s",
+                       &signal_model::symbol_rate_drift_hz_per_s)
+        .def_readwrite("linewidth_hz", &signal_model::linewidth_hz)
+        .def_readwrite("jitter_s", &signal_model::jitter_s)
         .def_readwrite("seed", &signal_model::seed);
 
     module.def("simulate",

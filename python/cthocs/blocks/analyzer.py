@@ -175,7 +175,7 @@ class analyzer(_Analyzer, _native.window_tagger):
         on_report: Gets each report in turn, in one of the block's threads. So it must not
             lock the flowgraph or wait for it.
         **options: See `AnalysisOptions` and `StreamOptions`. By default `window_length` is the
-            power of two that lasts about 0.4 s, from 2^18 to 2^21.
+            power of two that lasts about 0.4 s, from 2^18 to 2^20.
     """
 
     def __init__(
@@ -221,8 +221,8 @@ class kept_analyzer(_Analyzer, _native.window_sink):
         on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
     ) -> None:
-        if options.keys() & {"gamma", "seed", "front_end"}:
-            raise ValueError("kept samples take no gamma, seed or front_end")
+        if options.keys() & {"gamma", "seed", "min_spacing", "front_end"}:
+            raise ValueError("kept samples take no gamma, seed, min_spacing or front_end")
         stream, known = _split(options, sample_rate_hz)
         analysis = _WindowAnalysis(
             known, Follower(search_interval_s), _kept_samples, history_length, on_report
@@ -246,9 +246,9 @@ class kept_analyzer(_Analyzer, _native.window_sink):
 def _split(options: dict[str, Any], sample_rate_hz: float) -> tuple[StreamOptions, AnalysisOptions]:
     _native.check_sample_rate(sample_rate_hz)
     if options.get("window_length") is None:
-        # A longer window costs less for each sample, and shows slower signals.
+        # A longer window shows slower signals, but a fast stream piles up while it is searched.
         exponent = round(math.log2(_WINDOW_S * sample_rate_hz))
-        options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 21))
+        options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 20))
     stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
     known.check_against(sample_rate_hz)
     return stream, known

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _native
-from .._arguments import checked_seed, whole_number
+from .._arguments import native_clock, whole_number
 from ..classification.classifier import Classifier
 from ..classification.decision import Classes, Decision, check_amplitude, class_points
 from ..classification.min_distance import c40_references
@@ -89,7 +89,7 @@ class classifier(RetuneSetters, _native.window_sink):
             whole_number("window_length", window_length),
             rate_hz,
             stream.native(),
-            _native.ClockSettings(gamma, checked_seed(seed)),
+            native_clock(gamma, seed),
             [0.0],
             None,
         )

@@ -11,7 +11,7 @@ import numpy as np
 from gnuradio import gr
 
 from .. import _native
-from .._arguments import checked_seed
+from .._arguments import native_clock
 from ..recordings.compressed_writer import CompressedWriter
 from ..recordings.recording import Capture, live_piece_length
 from ..recordings.sample_types import complex_format
@@ -33,6 +33,7 @@ class compressed_sink(RetuneSetters, _native.window_sink):
         sample_rate_hz: float,
         gamma: float,
         seed: int = 0,
+        min_spacing: int = 1,
         lags: Sequence[float] = (0,),
         center_frequency_hz: float | None = None,
         follow_tags: bool = True,
@@ -44,6 +45,7 @@ class compressed_sink(RetuneSetters, _native.window_sink):
             sample_type=complex_format(sample_format),
             gamma=gamma,
             seed=seed,
+            min_spacing=min_spacing,
             lags=lags,
             overwrite=overwrite,
         )
@@ -59,7 +61,7 @@ class compressed_sink(RetuneSetters, _native.window_sink):
             live_piece_length(sample_rate_hz),
             sample_rate_hz,
             stream.native(),
-            _native.ClockSettings(gamma, checked_seed(seed)),
+            native_clock(gamma, seed, min_spacing),
             recorder.writer.lags,
             recorder.finish,
         )

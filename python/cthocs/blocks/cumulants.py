@@ -79,6 +79,7 @@ class cumulant_chain(_CumulantBlock, _native.cumulant_chain):
         *,
         gamma: float = 1.0,
         seed: int = 0,
+        min_spacing: int = 1,
         history_length: int = 256,
         **options: Any,
     ) -> None:
@@ -90,6 +91,7 @@ class cumulant_chain(_CumulantBlock, _native.cumulant_chain):
             checked_seed(seed),
             whole_number("history_length", history_length),
             stream.native(),
+            whole_number("min_spacing", min_spacing),
         )
         self._options = Adjustable(estimating)
 

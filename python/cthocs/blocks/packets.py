@@ -11,7 +11,7 @@ import pmt
 from gnuradio import gr
 
 from .. import _native
-from .._arguments import checked_seed, whole_number
+from .._arguments import checked_seed, native_clock, whole_number
 from ..orders import lag_list
 from ..recordings.packets import PacketHeader
 from ..recordings.recording import live_piece_length
@@ -78,7 +78,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
             whole_number("packet_length", packet_length, 1, _native.MAX_WINDOW_LENGTH),
             sample_rate_hz,
             stream.native(),
-            _native.ClockSettings(gamma, seed),
+            native_clock(gamma, seed),
             channel_lags,
             None,
         )

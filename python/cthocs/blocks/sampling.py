@@ -21,8 +21,8 @@ class delay_lines(_native.delay_lines):
 class nu_clock(_native.nu_clock):
     """A byte for each sample index: 1, with probability `gamma`, to keep it; 0 to drop it."""
 
-    def __init__(self, gamma: float, seed: int = 0) -> None:
-        super().__init__(gamma, checked_seed(seed))
+    def __init__(self, gamma: float, seed: int = 0, *, min_spacing: int = 1) -> None:
+        super().__init__(gamma, checked_seed(seed), whole_number("min_spacing", min_spacing))
 
 
 class sample_and_hold(_native.sample_and_hold):

@@ -9,11 +9,9 @@ from scipy.special import i0e
 from .. import _native
 from ..estimation.estimator import estimate
 from ..theory.constellations import Points, rotational_symmetry, symbol_cumulant
+from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
 from ..theory.pulses import Pulse
 from .decision import Decision, KeptSamples, Waveform
-
-# The paper does not give its threshold. docs/accuracy.md shows what depends on this one.
-FALSE_ALARM_PROBABILITY = 0.1
 
 
 def c40_references(classes: Mapping[str, Points], pulse: Pulse, amplitude: float) -> list[float]:
@@ -25,7 +23,7 @@ def classify_by_min_distance(
     kept: KeptSamples,
     waveform: Waveform,
     classes: Mapping[str, Points],
-    false_alarm_probability: float = FALSE_ALARM_PROBABILITY,
+    false_alarm_probability: float = PAPER_FALSE_ALARM_PROBABILITY,
 ) -> Decision:
     if waveform.amplitude is None:
         raise ValueError("the paper's method needs the amplitude")

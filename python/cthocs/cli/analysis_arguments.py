@@ -31,6 +31,13 @@ def add_analysis_options(parser: ArgumentParser, default_window: str) -> None:
         metavar="P",
         help="that noise passes for a line in one spectrum (default: %(default)g)",
     )
+    add(
+        "--max-signals",
+        type=arguments.count,
+        default=AnalysisOptions.max_signals,
+        metavar="N",
+        help="how many may overlap in both time and frequency, up to 4 (default: %(default)s)",
+    )
     arguments.add_clock_options(parser)
 
     add = parser.add_argument_group("what you know; the rest is estimated").add_argument
@@ -57,6 +64,7 @@ def analysis_options(options: Namespace) -> AnalysisOptions:
     return AnalysisOptions(
         gamma=options.gamma,
         seed=options.seed,
+        min_spacing=options.min_spacing,
         front_end=options.front_end,
         center_hz=options.center,
         bandwidth_hz=options.bandwidth,
@@ -68,6 +76,7 @@ def analysis_options(options: Namespace) -> AnalysisOptions:
         method=options.method,
         false_alarm_probability=options.false_alarm,
         window_length=options.window or AnalysisOptions.window_length,
+        max_signals=options.max_signals,
     )
 
 

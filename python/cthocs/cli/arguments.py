@@ -125,16 +125,24 @@ def add_parallel_options(parser: ArgumentParser, default_jobs: str) -> None:
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
 
 
-def add_clock_options(parser: ArgumentParser, gamma: float = 1.0) -> None:
+def add_clock_options(parser: ArgumentParser, default_gamma: str | None = None) -> None:
+    """With `default_gamma`, which describes it, the command chooses gamma if it is None."""
     add = parser.add_argument_group("sampling").add_argument
     add(
         "--gamma",
         type=fraction,
-        default=gamma,
+        default=None if default_gamma else 1.0,
         metavar="G",
-        help="the fraction of the samples to keep (default: %(default)g)",
+        help=f"the fraction of the samples to keep (default: {default_gamma or 1})",
     )
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--min-spacing",
+        type=count,
+        default=1,
+        metavar="N",
+        help="keep samples at least this far apart (default: 1)",
+    )
 
 
 def add_json_option(parser: ArgumentParser, line: str, csv_row: str | None = None) -> None:

@@ -40,6 +40,7 @@ def run(options: Namespace) -> int:
                 options.out,
                 options.gamma,
                 options.seed,
+                min_spacing=options.min_spacing,
                 lags=options.lags,
                 start_s=options.start,
                 duration_s=options.duration,

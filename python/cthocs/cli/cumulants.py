@@ -138,6 +138,7 @@ def _windows(
         orders,
         gamma=options.gamma,
         seed=options.seed,
+        min_spacing=options.min_spacing,
         start_s=options.start,
         duration_s=options.duration,
         front_end=options.front_end,

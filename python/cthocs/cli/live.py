@@ -56,7 +56,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "(default: 2, or 0 below 2 MS/s)",
     )
     arguments.add_front_end_option(add, "auto")
-    add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^21")
+    add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^20")
 
 
 def run(options: Namespace) -> int:
@@ -145,6 +145,7 @@ def _recorder(options: Namespace, radio: Radio) -> compressed_sink | None:
         center_frequency_hz=radio.tuning.frequency_hz,
         gamma=options.gamma,
         seed=options.seed,
+        min_spacing=options.min_spacing,
         sample_format=radio.sample_format,
         overwrite=options.force,
     )

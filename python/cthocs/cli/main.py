@@ -12,11 +12,11 @@ from .. import __version__
 from .._parallel import single_threaded_blas
 from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
-from . import analyze, compress, cumulants, demo, live, reproduce, simulate
+from . import analyze, compress, cumulants, demo, live, plan, reproduce, simulate
 from .arguments import join_negative_values
 from .output import INPUT_FAILED, tell
 
-_COMMANDS = (demo, analyze, live, cumulants, compress, simulate, reproduce)
+_COMMANDS = (demo, analyze, live, cumulants, compress, simulate, plan, reproduce)
 _INTERRUPTED = 130
 
 

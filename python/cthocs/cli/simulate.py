@@ -31,6 +31,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--delay", type=arguments.number, default=0.0, metavar="SYMBOLS", help="of the symbols")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
 
+    add = parser.add_argument_group("imperfect clocks").add_argument
+    add("--carrier-drift", type=arguments.number, default=0.0, metavar="HZ_PER_S")
+    add("--symbol-rate-drift", type=arguments.number, default=0.0, metavar="HZ_PER_S")
+    add("--linewidth", type=arguments.not_negative, default=0.0, metavar="HZ", help="phase noise")
+    add(
+        "--jitter",
+        type=arguments.not_negative,
+        default=0.0,
+        metavar="S",
+        help="of each sample, rms",
+    )
+
     add = signal.add_mutually_exclusive_group().add_argument
     add(
         "--snr",
@@ -57,6 +69,10 @@ def run(options: Namespace) -> int:
         "snr_db": options.snr,
         "cnr_db": options.cnr,
         "seed": options.seed,
+        "carrier_drift_hz_per_s": options.carrier_drift,
+        "symbol_rate_drift_hz_per_s": options.symbol_rate_drift,
+        "linewidth_hz": options.linewidth,
+        "jitter_s": options.jitter,
     }
     model = SignalModel(options.modulation, **parameters)
     length = max(1, round(options.duration * options.rate)) if options.duration else options.samples

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Indices, Samples, checked_seed, index_array, sample_array, sample_count
+from .._arguments import Indices, Samples, index_array, native_clock, sample_array, sample_count
 from ..orders import Order, channel_lags
 from .options import MAX_WINDOW_LENGTH, EstimatorOptions
 from .results import WindowResult, window_from_native
@@ -20,7 +20,7 @@ class Estimator:
 
     Args:
         orders: Each (n, q) or (n, q, lags).
-        gamma, seed: The clock's.
+        gamma, seed, min_spacing: The clock's.
         start_sample: The absolute index of the first sample, for the clock and the phases.
         **options: See `EstimatorOptions`.
     """
@@ -31,13 +31,13 @@ class Estimator:
         *,
         gamma: float = 1.0,
         seed: int = 0,
+        min_spacing: int = 1,
         start_sample: int = 0,
         **options: Any,
     ) -> None:
         self._chain = _native.Chain(
             EstimatorOptions(**options).native(orders),
-            gamma,
-            checked_seed(seed),
+            native_clock(gamma, seed, min_spacing),
             sample_count("start_sample", start_sample),
         )
 
@@ -76,6 +76,7 @@ def estimate(
     *,
     gamma: float = 1.0,
     seed: int = 0,
+    min_spacing: int = 1,
     indices: ArrayLike | None = None,
     start_sample: int | None = None,
     length: int | None = None,
@@ -94,7 +95,7 @@ def estimate(
         **options: See `EstimatorOptions`.
     """
     if indices is not None:
-        if gamma != 1 or seed != 0:
+        if (gamma, seed, min_spacing) != (1, 0, 1):
             raise ValueError("indices take the place of the clock: leave out gamma and seed")
         return _estimate_kept(samples, orders, indices, start_sample, length, options)
     if length is not None:
@@ -104,6 +105,7 @@ def estimate(
         orders,
         gamma=gamma,
         seed=seed,
+        min_spacing=min_spacing,
         start_sample=start_sample or 0,
         **_with_window(options, len(array)),
     )

@@ -7,15 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._arguments import Indices, Samples, checked_seed, sample_array, sample_count
+from .._arguments import Indices, Samples, native_clock, sample_array, sample_count
 from ..orders import lag_list
 
 
-def kept_indices(length: int, gamma: float, seed: int = 0, start_sample: int = 0) -> Indices:
-    """The indices that the clock keeps among the `length` from `start_sample` on."""
+def kept_indices(
+    length: int, gamma: float, seed: int = 0, start_sample: int = 0, *, min_spacing: int = 1
+) -> Indices:
+    """The indices that the clock keeps among the `length` from `start_sample` on.
+
+    A `min_spacing` above 1 picks the spaced clock, whose indices lie at least that far apart.
+    """
     start = sample_count("start_sample", start_sample)
     end = start + sample_count("length", length)
-    return _native.kept_indices(start, end, gamma, checked_seed(seed))
+    return _native.kept_indices(start, end, native_clock(gamma, seed, min_spacing))
 
 
 def take_samples(
@@ -25,6 +30,7 @@ def take_samples(
     *,
     lags: Sequence[float] | None = None,
     start_sample: int = 0,
+    min_spacing: int = 1,
 ) -> tuple[Indices, Samples]:
     """The (indices, values) that a nonuniform sampler would give.
 
@@ -33,8 +39,7 @@ def take_samples(
     indices, channels = _native.take_samples(
         sample_array(samples),
         [0.0] if lags is None else lag_list(lags),
-        gamma,
-        checked_seed(seed),
+        native_clock(gamma, seed, min_spacing),
         sample_count("start_sample", start_sample),
     )
     return indices, channels[0] if lags is None else np.array(channels)

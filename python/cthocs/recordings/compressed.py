@@ -23,7 +23,7 @@ from .stored_bytes import StoredBytes, Table, parsing
 
 EXTENSION = "cthocs"
 VERSION = "1.0.0"
-CLOCK = "bernoulli"
+CLOCK, SPACED_CLOCK = "bernoulli", "spaced"
 
 _KEPT_PER_LANDMARK = 2**16
 _MAX_LENGTH = 2**62
@@ -42,7 +42,9 @@ class CompressedRecording(KeptRecording):
         with parsing("a compressed recording"):
             self.gamma, self.seed = float(fields["cthocs:gamma"]), int(fields["cthocs:seed"])
             check_gamma(self.gamma)
-            kept_indices(0, self.gamma, self.seed)
+            if fields["cthocs:clock"] == SPACED_CLOCK:
+                self.min_spacing = fields["cthocs:min_spacing"]
+            self._ticks(range(0))
             self.lags = lag_list(fields["cthocs:lags"])
             if self.lags != _native.channel_lags(self.lags):
                 raise ValueError("cthocs:lags must rise")
@@ -77,7 +79,9 @@ class CompressedRecording(KeptRecording):
         return indices, values
 
     def _ticks(self, span: range) -> Indices:
-        return kept_indices(len(span), self.gamma, self.seed, span.start)
+        return kept_indices(
+            len(span), self.gamma, self.seed, span.start, min_spacing=self.min_spacing
+        )
 
     def _follow_clock(self, segments: list[Metadata]) -> list[Capture]:
         """The captures, as far as their samples are there."""
@@ -124,7 +128,10 @@ def _check_version(fields: Metadata) -> None:
     version = next((str(e.get("version")) for e in declared if e.get("name") == EXTENSION), None)
     if version is None:
         raise RecordingError(f"its core:extensions do not declare {EXTENSION}")
-    if version.split(".")[0] != VERSION.split(".")[0] or fields.get("cthocs:clock") != CLOCK:
+    if version.split(".")[0] != VERSION.split(".")[0] or fields.get("cthocs:clock") not in (
+        CLOCK,
+        SPACED_CLOCK,
+    ):
         raise RecordingError(
             f"it is of format {version} with the clock {fields.get('cthocs:clock')!r}, "
             "which needs a newer gr-cthocs"

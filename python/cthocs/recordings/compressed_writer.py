@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .. import _native
-from .._arguments import checked_seed
+from .._arguments import native_clock
 from ..orders import lag_list
-from .compressed import CLOCK, EXTENSION, VERSION, check_gamma
+from .compressed import CLOCK, EXTENSION, SPACED_CLOCK, VERSION, check_gamma
 from .recording import Capture
 from .sample_types import Items, SampleType
 from .sigmf_metadata import SPECIFICATION, Metadata, save_metadata, sigmf_package
@@ -40,13 +40,15 @@ class CompressedWriter:
         sample_type: SampleType,
         gamma: float,
         seed: int,
+        min_spacing: int,
         lags: Sequence[float],
         overwrite: bool,
         source_fields: Metadata | None = None,
     ) -> None:
         _native.check_sample_rate(sample_rate_hz)
         check_gamma(gamma)
-        seed, self.lags = checked_seed(seed), _native.channel_lags(lag_list(lags))
+        clock = native_clock(gamma, seed, min_spacing)
+        seed, self.lags = clock.seed, _native.channel_lags(lag_list(lags))
         self.sample_type = sample_type
         self.metadata_path, self.data_path = pair_paths(path)
         self.kept_count = 0
@@ -59,7 +61,11 @@ class CompressedWriter:
             "core:recorder": f"gr-cthocs {_native.VERSION}",
             **{k: v for k, v in (source_fields or {}).items() if k in _CARRIED_FIELDS},
             "core:extensions": [{"name": EXTENSION, "version": VERSION, "optional": False}],
-            "cthocs:clock": CLOCK,
+            **(
+                {"cthocs:clock": CLOCK}
+                if clock.min_spacing == 1
+                else {"cthocs:clock": SPACED_CLOCK, "cthocs:min_spacing": clock.min_spacing}
+            ),
             "cthocs:gamma": float(gamma),
             # Many JSON tools round larger integers.
             "cthocs:seed": seed if seed < 2**53 else str(seed),

@@ -165,11 +165,13 @@ class KeptRecording(Recording, ABC):
     Attributes:
         gamma: The clock's, or the fraction of the indices that have a sample.
         seed: The clock's, or None for a foreign sampler.
+        min_spacing: The clock's.
         lags: That of each stored channel, rising.
     """
 
     gamma: float
     seed: int | None
+    min_spacing: int = 1
     lags: list[float]
 
     def read_kept(
@@ -182,11 +184,15 @@ class KeptRecording(Recording, ABC):
             return indices, values.view(np.complex64)[..., 0]
         return indices, values
 
-    def check_clock(self, gamma: float, seed: int) -> None:
+    def check_clock(self, gamma: float, seed: int, min_spacing: int) -> None:
         """Lets only the defaults and its own values pass."""
-        if gamma not in (1, self.gamma) or seed not in (0, self.seed):
+        if (
+            gamma not in (1, self.gamma)
+            or seed not in (0, self.seed)
+            or min_spacing not in (1, self.min_spacing)
+        ):
             raise RecordingError(
-                f"it is already sampled, at gamma {self.gamma:g}: leave out gamma and seed"
+                f"it is already sampled, at gamma {self.gamma:g}: leave out the clock's options"
             )
 
     @abstractmethod

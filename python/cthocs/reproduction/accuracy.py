@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import fisher_exact, norm
 
-from ..classification.min_distance import FALSE_ALARM_PROBABILITY
 from ..theory.constellations import PAPER_CLASSES
+from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
 from .experiment import ALL_CELLS, LENGTHS, MATRIX_CELLS, OTHER_FALSE_ALARM_PROBABILITIES, Cell
 from .printed import TRIALS_PER_CLASS, Matrix, printed_matrices, printed_score
 from .runner import Outcomes
@@ -110,7 +110,7 @@ def summary_rows(outcomes: Outcomes, method: str) -> Iterator[Row]:
 
 def threshold_rows(outcomes: Outcomes) -> Iterator[Row]:
     """The paper's method at other CFAR thresholds than the one that it runs with."""
-    chances = (FALSE_ALARM_PROBABILITY, *OTHER_FALSE_ALARM_PROBABILITIES)
+    chances = (PAPER_FALSE_ALARM_PROBABILITY, *OTHER_FALSE_ALARM_PROBABILITIES)
     for name, cells in CELL_GROUPS.items():
         is_right = np.array(
             [

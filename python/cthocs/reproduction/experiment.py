@@ -11,10 +11,11 @@ import numpy as np
 from .._arguments import Indices, Samples
 from ..classification.classifier import Classifier
 from ..classification.decision import KeptSamples, Waveform, class_points
-from ..classification.min_distance import FALSE_ALARM_PROBABILITY, classify_by_min_distance
+from ..classification.min_distance import classify_by_min_distance
 from ..estimation.estimator import estimate
 from ..estimation.sampling import take_samples
 from ..theory.constellations import PAPER_CLASSES
+from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
 from ..theory.pulses import Pulse
 from ..theory.signal_model import SignalModel
 
@@ -132,7 +133,9 @@ def _cumulants(
     """Each order's estimates at (n - 2q) carrier, the trial's carrier phase taken out."""
     options = {"indices": indices, "odd_blocks": False, **rates}
     (default,) = estimate(values, ORDERS, **options)
-    (paper,) = estimate(values, ORDERS, false_alarm_probability=FALSE_ALARM_PROBABILITY, **options)
+    (paper,) = estimate(
+        values, ORDERS, false_alarm_probability=PAPER_FALSE_ALARM_PROBABILITY, **options
+    )
     records = []
     for n, q in ORDERS:
         lines = default.order(n, q).cumulants

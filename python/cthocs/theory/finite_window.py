@@ -70,16 +70,41 @@ def cumulant_variance(
     """The same for a cyclic cumulant at known frequencies, to first order in its moments."""
     native_order(n, q)
     separations = _separations(model, length)
+    covariance, constant_term = _appell_terms(model, separations, (n - q, q), (q, n - q))
+    return _variance(model, separations, covariance, constant_term, length, gamma, harmonic)
+
+
+def cumulant_pseudovariance(
+    model: SignalModel, n: int, q: int, length: int, gamma: ArrayLike
+) -> Any:
+    """E (estimate - its mean)², at harmonic 0 and without the carrier's phase.
+
+    It tells how the variance is shared between the size and the angle of the estimate.
+    """
+    separations, gammas = _separations(model, length), np.asarray(gamma, dtype=float)
+    covariance, constant_term = _appell_terms(model, separations, (n - q, q), (n - q, q))
+    mean_covariance = (covariance + np.zeros((len(separations), 1))).mean(axis=1)
+    steps = np.arange(1, separations[-1] + 1)
+    later = (1 - steps / length) @ np.interp(steps, separations, mean_covariance)
+    sampling = mean_covariance[0] + np.mean((constant_term - np.mean(constant_term)) ** 2)
+    return (mean_covariance[0] + 2 * later + (1 - gammas) / gammas * sampling) / length
+
+
+def _appell_terms(
+    model: SignalModel, separations: NDArray[np.float64], later: Counts, earlier: Counts
+) -> tuple[Any, Any]:
+    """A sample moves a cumulant by its Appell polynomial.
+
+    Returns the covariance of two of those, which is the partition sum in which every block holds
+    factors from both times, and the later one's constant term.
+    """
     joint = _joint_cumulants(model, separations)
 
-    # A sample moves the cumulant by its Appell polynomial. Two of those have the covariance
-    # of the partition sum in which every block holds factors from both times.
     def across(counts: Counts) -> Any:
         return joint(counts) if any(counts[:2]) and any(counts[2:]) else 0
 
-    covariance = moments_from(across)((n - q, q, q, n - q))
-    constant_term = moments_from(lambda counts: -joint(counts))((0, 0, n - q, q))
-    return _variance(model, separations, covariance, constant_term, length, gamma, harmonic)
+    constant_term = moments_from(lambda counts: -joint(counts))((0, 0, *later))
+    return moments_from(across)((*later, *earlier)), constant_term
 
 
 def _variance(
@@ -124,6 +149,7 @@ def _joint_cumulants(model: SignalModel, separations: NDArray[np.float64]) -> St
 
     A value has a row for each separation and a column for each phase of t in the symbol.
     """
+    model.require_perfect_clocks()
     pulse, of_symbol = Pulse.parse(model.pulse), symbol_cumulants(model.modulation)
     reach = _native.PULSE_HALF_SPAN
     distances = np.add.outer(_PHASES_SYMBOLS, np.arange(-2 * reach, reach + 1))

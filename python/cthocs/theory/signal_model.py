@@ -12,6 +12,8 @@ from ..orders import Lags, native_order
 from .constellations import Modulation, constellation, symbol_cumulant
 from .pulses import Pulse
 
+IMPAIRMENTS = ("carrier_drift_hz_per_s", "symbol_rate_drift_hz_per_s", "linewidth_hz", "jitter_s")
+
 
 @dataclass(frozen=True)
 class SignalModel:
@@ -20,6 +22,11 @@ class SignalModel:
     `modulation` is a name or a list of points; the symbols s_k have unit power. White
     Gaussian noise is set by one of two ratios: `snr_db` counts the noise in the signal's
     band, and `cnr_db`, the paper's, the noise in the whole sampled band.
+
+    Attributes:
+        carrier_drift_hz_per_s, symbol_rate_drift_hz_per_s: From sample 0 on.
+        linewidth_hz: Phase noise: a random walk that gives the carrier this width at half power.
+        jitter_s: The root mean square of each sample's own, independent error in time.
     """
 
     modulation: Modulation = "qpsk"
@@ -34,6 +41,10 @@ class SignalModel:
     snr_db: float | None = None
     cnr_db: float | None = None
     seed: int = 0
+    carrier_drift_hz_per_s: float = 0.0
+    symbol_rate_drift_hz_per_s: float = 0.0
+    linewidth_hz: float = 0.0
+    jitter_s: float = 0.0
 
     def __post_init__(self) -> None:
         if self.snr_db is not None and self.cnr_db is not None:
@@ -73,6 +84,7 @@ class SignalModel:
         It holds for continuous time. Where sampling folds several harmonics onto one
         frequency, an estimate gives their sum.
         """
+        self.require_perfect_clocks()
         lags_samples = np.array(native_order(n, q, lags).lags)
         signs = np.where(np.arange(n) < q, -1, 1)
         lags_s = lags_samples / self.sample_rate_hz
@@ -87,6 +99,10 @@ class SignalModel:
             value += self.noise_power * np.sinc(lags_samples[1] - lags_samples[0])
         return complex(value)
 
+    def require_perfect_clocks(self) -> None:
+        if name := next((name for name in IMPAIRMENTS if getattr(self, name)), None):
+            raise ValueError(f"the closed forms hold only for perfect clocks, so {name} must be 0")
+
     def native(self) -> Any:
         model = _native.SignalModel()
         model.constellation = constellation(self.modulation).tolist()
@@ -99,6 +115,8 @@ class SignalModel:
         model.delay_symbols = self.delay_symbols
         model.noise_power = self.noise_power
         model.seed = checked_seed(self.seed)
+        for name in IMPAIRMENTS:
+            setattr(model, name, getattr(self, name))
         return model
 
 

@@ -8,7 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from ...classification.decision import UNKNOWN, Classes, class_points
-from ...theory.constellations import MODULATIONS, Points, apsk, constellation, cross_qam, psk
+from ...theory.constellations import (
+    MODULATIONS,
+    PAPER_CLASSES,
+    Points,
+    apsk,
+    constellation,
+    cross_qam,
+    psk,
+)
 
 LABELS = (
     *("bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "pi4dqpsk", "oqpsk", "msk"),
@@ -84,6 +92,13 @@ class Catalogue:
         """The offered classes that are nothing but a constellation."""
         plain = {name: kind for kind, name in self._names.items() if kind in MODULATIONS}
         return {name: constellation(kind) for name, kind in plain.items()} | self._own
+
+    @property
+    def overlapping_constellations(self) -> dict[str, Points]:
+        """Of all labels only the paper's four, as cumulants cannot tell the large ones apart."""
+        if len(self._names) < len(LABELS):
+            return self.constellations
+        return {self._names[kind]: constellation(kind) for kind in PAPER_CLASSES} | self._own
 
     @cached_property
     def symbol_sets(self) -> list[SymbolSet]:

@@ -41,9 +41,11 @@ class Finding:
     Attributes:
         offset_hz: The carrier, from the emission's centre.
         noise_density: The noise's power per hertz, where the test measured it itself.
+        power: Its own, where others share its band.
         is_locked: Whether the phase or the levels were followed, which no noise allows.
         is_bare_carrier: A tone or a keyed one, as one tone of FSK or a line of a pattern also is.
         is_distorted: Whether its symbols scatter more than the noise explains.
+        are_points_apart: Whether its symbols form a separate cluster at each point.
         spectra: The lag products that were searched, for a picture.
         symbols, noise_share: For a picture: without the carrier, and of unit power with noise.
         levels: For a picture: each symbol's frequency in hertz, or its amplitude.
@@ -57,10 +59,12 @@ class Finding:
     drift_hz_per_s: float | None = None
     deviation_hz: float | None = None
     noise_density: float | None = None
+    power: float | None = None
     is_locked: bool = False
     is_bare_carrier: bool = False
     is_staggered: bool = False
     is_distorted: bool = False
+    are_points_apart: bool = False
     spectra: list[LineSpectrum] = field(default_factory=list)
     symbols: NDArray | None = None
     noise_share: float = 0.0

@@ -238,6 +238,8 @@ def _finding(attempt: _Attempt, emission: Emission, hints: Hints) -> Finding:
         noise_density=fit.symbols.noise_density,
         is_locked=fit.is_locked,
         is_distorted=fit.unexplained_share > _DISTORTED_SHARE,
+        are_points_apart=best.noise_share < best.tolerated_share / 2
+        and best.nats > 0.4 * len(fit.symbols),
         is_bare_carrier=symmetry_of(best.symbol_set.points) == 1,
         spectra=[spectrum],
         symbols=(fit.symbols.values / best.carrier)[fit.symbols.variances < 1],

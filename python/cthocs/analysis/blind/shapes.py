@@ -51,14 +51,18 @@ class Shape:
         return float(power @ np.cos(2 * np.pi * lag_symbols * _OFFSETS) / power.sum())
 
 
+def pulse_gains(pulse: Pulse, offsets_symbol_rates: Floats) -> Floats:
+    if pulse.kind == "rect":
+        return np.sinc(offsets_symbol_rates)
+    into_edge = (np.abs(offsets_symbol_rates) - 0.5) / max(pulse.roll_off, 1e-3)
+    raised = (1 - np.sin(np.pi * np.clip(into_edge, -0.5, 0.5))) / 2
+    return raised if pulse.kind == "rc" else np.sqrt(raised)
+
+
 @cache
 def shape_of(pulse: Pulse) -> Shape:
-    if pulse.kind == "rect":
-        return Shape(np.sinc(_OFFSETS), pulse.bandwidth_symbol_rates, pulse, 3.0)
-    into_edge = np.clip((_OFFSETS - 0.5) / max(pulse.roll_off, 1e-3), -0.5, 0.5)
-    raised = (1 - np.sin(np.pi * into_edge)) / 2
-    gains, cost_nats = (raised, 3.0) if pulse.kind == "rc" else (np.sqrt(raised), 0.0)
-    return Shape(gains, pulse.bandwidth_symbol_rates, pulse, cost_nats)
+    cost_nats = 0.0 if pulse.kind == "rrc" else 3.0
+    return Shape(pulse_gains(pulse, _OFFSETS), pulse.bandwidth_symbol_rates, pulse, cost_nats)
 
 
 @cache

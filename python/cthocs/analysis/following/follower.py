@@ -143,7 +143,9 @@ def _read(window: StreamWindow, gamma: float) -> tuple[KeptSamples, SpectralPrin
     else:
         assert isinstance(recording, UniformRecording)
         samples = recording.read(span.start, len(span)).astype(np.complex64, copy=False)
-        indices, values = take_samples(samples, gamma, known.seed, start_sample=span.start)
+        indices, values = take_samples(
+            samples, gamma, known.seed, start_sample=span.start, min_spacing=known.min_spacing
+        )
         if known.front_end != "off":
             return KeptSamples(indices, values), SpectralPrint(samples, 1.0)
     zero_filled = np.zeros(len(span), np.complex64)

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Picks the lines that are emitters, and of those the ones that overlap."""
+
+import numpy as np
+
+from ..front_end.channel import Band
+from ..options import AnalysisOptions
+from .emitters import CyclicSpectrum, Emitter, EmitterFit, refined
+from .mixture import Mixture
+from .rates import rate_lines
+
+_CANDIDATE_NATS = 11.0
+_EMITTER_NATS = 21.0  # Noise gets there in about one band of a thousand.
+_MAX_CANDIDATES = 8
+_MAX_LEVEL_RATIO = 1.6  # Of an emitter's spectrum over the mixture's.
+_MIN_POWER_SHARE = 0.02
+_MIN_OVERLAP = 0.2
+
+
+def emitters_in(mixture: Mixture, hump: Band, known: AnalysisOptions) -> EmitterFit | None:
+    """Those that overlap the surest one in the hump. Others are mere background to them."""
+    found = []
+    for line in rate_lines(mixture, _CANDIDATE_NATS)[:_MAX_CANDIDATES]:
+        spectrum = CyclicSpectrum(mixture, line)
+        emitter = spectrum.best_emitter(known.hints.pulse)
+        if emitter.nats > _EMITTER_NATS and _fits_under(emitter, mixture):
+            found.append((emitter, spectrum))
+    found.sort(key=lambda pair: -pair[0].nats)
+    group = [pair for pair in found if hump.holds(pair[0].carrier_hz)][:1]
+    for pair in found:
+        is_new = not any(pair is member for member in group)
+        if is_new and any(_overlaps(pair[0], member) for member, _ in group):
+            group.append(pair)
+    group = group[: known.max_signals]
+    return refined(mixture, group, known.pulse is not None) if group else None
+
+
+def _fits_under(emitter: Emitter, mixture: Mixture) -> bool:
+    """Frames and patterns make lines too, but few that a whole band stands behind."""
+    core = Band.around(emitter.carrier_hz, 0.8 * emitter.rate_hz).holds(mixture.cell_hz)
+    if not core.any():
+        return False
+    ratios = emitter.density(mixture.cell_hz[core]) / mixture.density[core]
+    return bool(np.quantile(ratios, 0.8) < _MAX_LEVEL_RATIO and ratios.mean() > _MIN_POWER_SHARE)
+
+
+def _overlaps(one: Emitter, other: Emitter) -> bool:
+    return max(one.band.share_in(other.band), other.band.share_in(one.band)) > _MIN_OVERLAP

@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Looks into each band for emitters that overlap, and lists them in place of their sum."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...classification.decision import UNKNOWN
+from ..blind.finding import Finding, Hints
+from ..front_end.channel import Band
+from ..front_end.sighting import Sighting
+from ..options import AnalysisOptions
+from ..source import Source
+from ..window import Window
+from .emitters import Emitter, EmitterFit
+from .grouping import emitters_in
+from .labelling import Labelled, labelled
+from .mixture import Mixture
+
+_MAX_BANDS = 8
+_SAME_RATE = 5e-3
+_ALONE_SHARE = 0.92
+_FAINT_POWER = 0.01  # Of the window's.
+_MIN_TONE_SHARE = 0.1
+_TONE_CONFIDENCE = 0.9
+
+
+def resolved(
+    sources: list[Source], sightings: list[Sighting], window: Window, known: AnalysisOptions
+) -> list[Source]:
+    """`sightings` are all that were examined, since a mixture may have passed for noise."""
+    covered: list[tuple[Band, Sighting]] = []
+    by_size = sorted(sightings, key=lambda seen: -seen.hump.band.width_hz * seen.hump.power)
+    for sighting in by_size[:_MAX_BANDS]:
+        if any(_lies_in(sighting, band, other) for band, other in covered):
+            continue
+        mixture = Mixture.of(window, sighting.hump.band, _longest_burst(sighting, window))
+        fit = mixture and emitters_in(mixture, sighting.hump.band, known)
+        if not (mixture and fit):
+            continue
+        covered.append((fit.band, sighting))
+        inside = [source for source in sources if _lies_in(source.sighting, fit.band, sighting)]
+        around = [s for s in sources if fit.band.share_in(s.band) > 0.6 and s not in inside]
+        if any(_is_beyond_doubt(s) and sighting.share_of_time_in(s.sighting) > 0.5 for s in around):
+            continue
+        if findings := _better_than(inside, mixture, fit, known.hints):
+            emission = sighting.emission
+            # Where samples were dropped before the front end, their own noise hides the floor.
+            floor = min(emission.floor_density, mixture.floor_density) if window.is_dense else None
+            sources = [source for source in sources if source not in inside] + [
+                Source(
+                    sighting,
+                    emission,
+                    replace(f, offset_hz=f.offset_hz - emission.centre_hz, noise_density=floor),
+                )
+                for f in findings
+            ]
+    return sources
+
+
+def _lies_in(sighting: Sighting, band: Band, during: Sighting) -> bool:
+    return sighting.hump.band.share_in(band) > 0.6 and sighting.share_of_time_in(during) > 0.5
+
+
+def _longest_burst(sighting: Sighting, window: Window) -> range:
+    start_s, stop_s = sighting.bursts_s[np.argmax(np.diff(sighting.bursts_s))]
+    return range(*(round(time_s * window.channel.rate_hz) for time_s in (start_s, stop_s)))
+
+
+def _better_than(
+    sources: list[Source], mixture: Mixture, fit: EmitterFit, hints: Hints
+) -> list[Finding]:
+    """What to list in place of `sources`, with carriers from the window's centre; or nothing.
+
+    Frames, fading and drift make one signal look like several. So unless the emitters explain
+    the whole spectrum, a source that is beyond doubt stands, and an emitter needs a name.
+    """
+    twins = [next((s for s in sources if _is_twin(s, e)), None) for e in fit.emitters]
+    is_plainly_several = fit.is_complete and len(fit.emitters) > 1
+    if not is_plainly_several and (any(twins) or any(map(_is_beyond_doubt, sources))):
+        return []
+    power = sum(emitter.power for emitter in fit.emitters)
+    classes = hints.catalogue.overlapping_constellations
+    if not classes or not (sources or fit.is_complete or power > _FAINT_POWER):
+        return []
+
+    results = labelled(mixture, fit, classes)
+    if not is_plainly_several and results[0].decision.modulation == UNKNOWN:
+        return []
+    findings = [
+        replace(twin.finding, offset_hz=twin.carrier_hz, power=result.emitter.power)
+        if twin
+        else _finding(result)
+        for result, twin in zip(results, twins, strict=True)
+        if is_plainly_several or result.decision.modulation != UNKNOWN
+    ]
+    return findings + [
+        Finding(
+            hints.decision({"tone": _TONE_CONFIDENCE}),
+            tone.frequency_hz,
+            2 * mixture.step_hz,
+            power=tone.power,
+            is_bare_carrier=True,
+        )
+        for tone in mixture.tones
+        if tone.power > _MIN_TONE_SHARE * power and fit.band.holds(tone.frequency_hz)
+    ]
+
+
+def _is_twin(source: Source, emitter: Emitter) -> bool:
+    """Whether it is this emitter and little else. Its symbols then tell more than cumulants."""
+    is_same = abs((source.finding.symbol_rate_hz or 0.0) / emitter.rate_hz - 1) < _SAME_RATE
+    is_alone = emitter.power * (1 + 2 * emitter.level_error) > _ALONE_SHARE * source.power
+    return source.finding.is_named and is_same and is_alone
+
+
+def _is_beyond_doubt(source: Source) -> bool:
+    """FSK and MSK lock only when alone. A mixture can pass for clean QAM, but has no clusters."""
+    finding = source.finding
+    if finding.symbol_rate_hz is None or not (finding.is_named and finding.is_locked):
+        return False
+    is_linear = finding.pulse is not None and not finding.is_staggered
+    return not is_linear or finding.are_points_apart
+
+
+def _finding(result: Labelled) -> Finding:
+    emitter = result.emitter
+    return Finding(
+        result.decision,
+        result.carrier_hz,
+        emitter.band.width_hz,
+        emitter.rate_hz,
+        emitter.pulse,
+        power=emitter.power,
+        symbols=result.symbols,
+        noise_share=result.noise_share,
+    )

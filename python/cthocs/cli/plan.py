@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Find the smallest gamma for an observation time, or the time for a gamma."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from ..recordings.sample_types import RAW_FORMATS
+from ..theory.constellations import MODULATIONS, PAPER_CLASSES
+from ..theory.planning import plan
+from . import arguments
+from .output import print_json, tell
+
+_PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""))
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_json_option(parser, "with the plan")
+    group = parser.add_argument_group("signal")
+    add = group.add_argument
+    add(
+        "--classes",
+        default=",".join(PAPER_CLASSES),
+        metavar="A,B,...",
+        help=f"among {', '.join(MODULATIONS)} (default: %(default)s)",
+    )
+    add("--snr", type=arguments.number, required=True, metavar="DB", help="in the signal's band")
+    add("--rate", type=arguments.positive, required=True, metavar="HZ", help="sample rate")
+    add("--pulse", default="rrc:0.35", metavar="P", help="default: %(default)s")
+    add = group.add_mutually_exclusive_group(required=True).add_argument
+    add("--samples-per-symbol", type=arguments.positive, metavar="N")
+    add("--symbol-rate", type=arguments.positive, metavar="HZ")
+
+    add = parser.add_argument_group("goal; by default, detection").add_argument
+    add("--detection", type=arguments.fraction, metavar="P", help="of each class (default: 0.9)")
+    add(
+        "--false-alarm", type=arguments.fraction, metavar="P", help="for each line (default: 0.001)"
+    )
+    add("--accuracy", type=arguments.fraction, metavar="P", help="of the paper's classifier")
+
+    group = parser.add_argument_group("budget")
+    add = group.add_mutually_exclusive_group(required=True).add_argument
+    add("--duration", type=arguments.positive, metavar="S", help="find gamma for this time")
+    add("--gamma", type=arguments.fraction, metavar="G", help="find the time for this gamma")
+    add = group.add_argument
+    add(
+        "--lags",
+        type=arguments.numbers,
+        default=[0.0],
+        metavar="A,B,...",
+        help="to store or send (default: 0)",
+    )
+    add("--format", type=str.lower, choices=RAW_FORMATS, default="cf32", help="default: cf32")
+
+
+def run(options: Namespace) -> int:
+    found = plan(
+        options.classes,
+        snr_db=options.snr,
+        samples_per_symbol=options.samples_per_symbol or options.rate / options.symbol_rate,
+        sample_rate_hz=options.rate,
+        pulse=options.pulse,
+        detection_probability=options.detection,
+        false_alarm_probability=options.false_alarm,
+        accuracy=options.accuracy,
+        duration_s=options.duration,
+        gamma=options.gamma,
+        lags=options.lags,
+        sample_size_bytes=RAW_FORMATS[options.format].size_bytes,
+    )
+    if options.json:
+        print_json(asdict(found))
+    else:
+        channels = f" in each of {found.channels} channels" if found.channels > 1 else ""
+        rate = _scaled(found.kept_rate_hz, "S/s")
+        rows = {
+            "gamma": f"{found.gamma:.3g}",
+            "time": f"{found.duration_s:.3g} s, or {found.length} samples",
+            "kept": f"{found.samples_kept} samples{channels}",
+            "kept rate": f"{rate}, {100 / found.saving:.3g}% of the full rate",
+            "storage": f"{_scaled(found.storage_bytes_per_s, 'B/s')} as {options.format}",
+            "link": _scaled(found.link_bits_per_s, "bit/s"),
+            "worst class": found.limiting_class,
+        }
+        print(*(f"{name:13}{text}" for name, text in rows.items()), sep="\n")
+    for warning in found.warnings:
+        tell(f"warning: {warning}")
+    return 0
+
+
+def _scaled(value: float, unit: str) -> str:
+    factor, prefix = next((pair for pair in _PREFIXES if value >= pair[0]), _PREFIXES[-1])
+    return f"{value / factor:.4g} {prefix}{unit}"

@@ -1,0 +1,237 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How many samples a job needs, from the variance of the cyclic statistics."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .. import _native
+from ..orders import lag_list
+from .constellations import PAPER_CLASSES, Modulation
+from .outlooks import Outlook, classification_outlooks, detection_outlook
+from .pulses import Pulse
+from .signal_model import SignalModel
+
+_MAX_LENGTH = 1e15
+_MIN_GAMMA = 1e-9
+
+# The predictions were checked over these ranges.
+_CHECKED_SNR_DB = (0.0, 20.0)
+_CHECKED_SAMPLES_PER_SYMBOL = (4.0, 20.0)
+_CHECKED_ROLL_OFFS = (0.2, 0.7)
+_CHECKED_GOAL = (0.8, 0.99)
+_CHECKED_FALSE_ALARMS = (1e-6, 1e-2)
+_MIN_CHECKED_SAMPLES = 200
+_MIN_CHECKED_SYMBOLS = 200
+_SCANT_SAVING = 0.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Rates count one channel for each distinct lag.
+
+    Attributes:
+        length, samples_kept: In the window: all samples, and those kept in one channel.
+        saving: All samples over the kept ones of all channels; below 1, sampling costs more.
+        limiting_class: The class that fares worst.
+        warnings: Why the figures may not hold, or the saving is small.
+    """
+
+    gamma: float
+    duration_s: float
+    length: int
+    samples_kept: int
+    channels: int
+    kept_rate_hz: float
+    storage_bytes_per_s: float
+    link_bits_per_s: float
+    saving: float
+    limiting_class: str
+    warnings: list[str]
+
+
+def plan(
+    classes: Iterable[str] | Mapping[str, Modulation] = PAPER_CLASSES,
+    *,
+    snr_db: float,
+    samples_per_symbol: float,
+    sample_rate_hz: float = 1.0,
+    pulse: str | Pulse = "rrc:0.35",
+    detection_probability: float | None = None,
+    false_alarm_probability: float | None = None,
+    accuracy: float | None = None,
+    duration_s: float | None = None,
+    gamma: float | None = None,
+    lags: Sequence[float] = (0,),
+    sample_size_bytes: int = 8,
+) -> Plan:
+    """The smallest gamma for `duration_s`, or the shortest time for `gamma`; give one of them.
+
+    Args:
+        snr_db: In the signal's band.
+        detection_probability: That the best line of every class passes the CFAR test, at known
+            frequencies. It is 0.9 if no `accuracy` is given.
+        false_alarm_probability: Of that test; by default 0.001.
+        accuracy: Of the paper's classifier, over the classes. With a detection probability or a
+            false-alarm probability, the plan meets both goals.
+        lags: Those that will be stored or sent. The goals are for lag zero.
+    """
+    _check(samples_per_symbol, sample_rate_hz, duration_s, gamma, sample_size_bytes)
+    wants_detection = accuracy is None or (detection_probability, false_alarm_probability) != (
+        None,
+        None,
+    )
+    detection = 0.9 if detection_probability is None else detection_probability
+    false_alarms = 1e-3 if false_alarm_probability is None else false_alarm_probability
+    for name, value in (
+        ("detection_probability", detection),
+        ("false_alarm_probability", false_alarms),
+        ("accuracy", accuracy),
+    ):
+        if value is not None and not 0 < value < 1:
+            raise ValueError(f"{name} must lie between 0 and 1, not {value}")
+    if isinstance(classes, str):
+        classes = [name.strip() for name in classes.split(",")]
+    named = classes if isinstance(classes, Mapping) else {name: name for name in classes}
+    if not named:
+        raise ValueError("classes must hold at least one class")
+    models = {
+        name: SignalModel(points, symbol_rate_hz=1 / samples_per_symbol, pulse=pulse, snr_db=snr_db)
+        for name, points in named.items()
+    }
+
+    goals: list[tuple[dict[str, Outlook], Callable[[list[float]], float], float]] = []
+    if wants_detection:
+        goals += [
+            (
+                {name: detection_outlook(m, false_alarms) for name, m in models.items()},
+                min,
+                detection,
+            )
+        ]
+    if accuracy is not None:
+        goals += [(classification_outlooks(models), np.mean, accuracy)]
+
+    def margins(length: float, share: float) -> list[float]:
+        return [
+            pool([of(length, share) for of in each.values()]) - goal for each, pool, goal in goals
+        ]
+
+    length, gamma = _solved(lambda *job: min(margins(*job)), duration_s, gamma, sample_rate_hz)
+    outlooks = goals[int(np.argmin(margins(length, gamma)))][0]
+    channels = len(_native.channel_lags(lag_list(lags)))
+    checks = [
+        ("snr_db", snr_db, _CHECKED_SNR_DB),
+        ("the samples a symbol", samples_per_symbol, _CHECKED_SAMPLES_PER_SYMBOL),
+        *(("the goal", goal, _CHECKED_GOAL) for _, _, goal in goals),
+        ("the false-alarm probability", false_alarms, _CHECKED_FALSE_ALARMS),
+        ("the number of kept samples", round(gamma * length), (_MIN_CHECKED_SAMPLES, math.inf)),
+        (
+            "the number of symbols",
+            round(length / samples_per_symbol),
+            (_MIN_CHECKED_SYMBOLS, math.inf),
+        ),
+    ]
+    kept_rate_hz = channels * gamma * sample_rate_hz
+    return Plan(
+        gamma,
+        length / sample_rate_hz,
+        length,
+        round(gamma * length),
+        channels,
+        kept_rate_hz,
+        kept_rate_hz * sample_size_bytes,
+        8 * kept_rate_hz * sample_size_bytes,
+        1 / (channels * gamma),
+        min(outlooks, key=lambda name: outlooks[name](length, gamma)),
+        _range_warnings(checks)
+        + _signal_warnings(named, Pulse.parse(pulse))
+        + _cost_warnings(channels, gamma, length),
+    )
+
+
+def _check(
+    samples_per_symbol: float,
+    sample_rate_hz: float,
+    duration_s: float | None,
+    gamma: float | None,
+    sample_size_bytes: int,
+) -> None:
+    _native.check_sample_rate(sample_rate_hz)
+    if (duration_s is None) == (gamma is None):
+        raise ValueError("give either duration_s or gamma; the plan finds the other")
+    if gamma is not None:
+        _native.check_gamma(gamma)
+    if duration_s is not None and not 1 <= duration_s * sample_rate_hz <= _MAX_LENGTH:
+        raise ValueError(
+            f"duration_s must span from 1 to {_MAX_LENGTH:g} samples, unlike {duration_s}"
+        )
+    if not 2 < samples_per_symbol <= 1e5:
+        raise ValueError(
+            f"samples_per_symbol must be above 2 and at most 1e5, not {samples_per_symbol}"
+        )
+    if not sample_size_bytes > 0:
+        raise ValueError(f"sample_size_bytes must be above 0, not {sample_size_bytes}")
+
+
+def _solved(
+    margin: Outlook, duration_s: float | None, gamma: float | None, rate_hz: float
+) -> tuple[int, float]:
+    def least(enough: Callable[[float], float], low: float, high: float) -> float:
+        if enough(low) >= 0:
+            return low
+        return math.exp(brentq(lambda log: enough(math.exp(log)), math.log(low), math.log(high)))
+
+    def length_for(share: float) -> int:
+        if margin(_MAX_LENGTH, share) < 0:
+            raise ValueError(
+                "no observation time reaches the goal: the SNR is too low, or a class has no line with this pulse"
+            )
+        return math.ceil(least(lambda length: margin(length, share), 1, _MAX_LENGTH))
+
+    if gamma is not None:
+        return length_for(gamma), gamma
+    assert duration_s is not None
+    length = round(duration_s * rate_hz)
+    if margin(length, 1) < 0:
+        needed_s = length_for(1) / rate_hz
+        raise ValueError(
+            f"{duration_s:g} s is too short: even with every sample it takes {needed_s:.3g} s"
+        )
+    return length, least(lambda share: margin(length, min(share, 1)), _MIN_GAMMA, 1)
+
+
+def _range_warnings(checks: list[tuple[str, float, tuple[float, float]]]) -> list[str]:
+    return [
+        f"{name} is {value:g}, but the plan was checked only from {low:g} "
+        + ("up" if high == math.inf else f"to {high:g}")
+        for name, value, (low, high) in checks
+        if not low <= value <= high
+    ]
+
+
+def _signal_warnings(classes: Mapping[str, Modulation], pulse: Pulse) -> list[str]:
+    low, high = _CHECKED_ROLL_OFFS
+    unchecked = [
+        name
+        for name, kind in classes.items()
+        if not (isinstance(kind, str) and kind.lower() in PAPER_CLASSES)
+    ]
+    unchecked += [] if low <= pulse.roll_off <= high else [f"the pulse {pulse}"]
+    return [f"the plan was not checked for {name}" for name in unchecked]
+
+
+def _cost_warnings(channels: int, gamma: float, length: int) -> list[str]:
+    warnings = []
+    if channels > 1 and channels * gamma > _SCANT_SAVING:
+        outcome = "cancel the saving" if channels * gamma >= 1 else "take most of the saving"
+        warnings += [
+            f"{channels} distinct lags {outcome}: their channels together hold "
+            f"{channels * gamma:.3g} times as many samples as the full-rate stream"
+        ]
+    if length > _native.MAX_WINDOW_LENGTH:
+        warnings += ["the window is longer than the 2^24 samples that an estimator takes"]
+    return warnings
