@@ -71,6 +71,17 @@ def test_one_signal_gets_the_answer_that_it_gets_alone(modulation, pulse):
     assert named(x, max_signals=4) == named(x) == [(modulation, 0.1531)]
 
 
+@pytest.mark.parametrize("offset_rates", [-0.5, -0.25, 0, 0.25])
+def test_a_tone_does_not_pass_for_a_part_of_the_signal(offset_rates):
+    tone_hz = FAST["carrier_hz"] + (offset_rates + 0.004) * FAST["symbol_rate_hz"]
+    x = signal("16qam", snr_db=10, **FAST) + 0.97 * np.exp(2j * np.pi * tone_hz * np.arange(LENGTH))
+    assert named(x, **TOLD)[0] == ("16qam", 0.1531)
+
+
+def test_on_off_keying_keeps_its_carrier():
+    assert named(signal("ook", snr_db=18, pulse="rect", **FAST), max_signals=2) == [("ook", 0.1531)]
+
+
 def test_noise_holds_no_signal():
     assert named(noise(LENGTH), max_signals=2) == []
 

@@ -188,7 +188,8 @@ def _solved(
     def length_for(share: float) -> int:
         if margin(_MAX_LENGTH, share) < 0:
             raise ValueError(
-                "no observation time reaches the goal: the SNR is too low, or a class has no line with this pulse"
+                "no observation time reaches the goal: "
+                "the SNR is too low, or a class has no line with this pulse"
             )
         return math.ceil(least(lambda length: margin(length, share), 1, _MAX_LENGTH))
 

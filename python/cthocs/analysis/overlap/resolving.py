@@ -23,6 +23,7 @@ _ALONE_SHARE = 0.92
 _FAINT_POWER = 0.01  # Of the window's.
 _MIN_TONE_SHARE = 0.1
 _TONE_CONFIDENCE = 0.9
+_SURE = 0.8
 
 
 def resolved(
@@ -76,10 +77,22 @@ def _better_than(
     the whole spectrum, a source that is beyond doubt stands, and an emitter needs a name.
     """
     twins = [next((s for s in sources if _is_twin(s, e)), None) for e in fit.emitters]
-    is_plainly_several = fit.is_complete and len(fit.emitters) > 1
-    if not is_plainly_several and (any(twins) or any(map(_is_beyond_doubt, sources))):
-        return []
     power = sum(emitter.power for emitter in fit.emitters)
+    tones = [
+        tone
+        for tone in mixture.tones
+        if tone.power > _MIN_TONE_SHARE * power and fit.band.holds(tone.frequency_hz)
+    ]
+    # A tone can make QAM look like BPSK or MSK. Keyed carriers have tones of their own.
+    standing = [
+        source
+        for source in sources
+        if _is_beyond_doubt(source)
+        and (len(tones) != 1 or source.finding.is_bare_carrier or source.finding.deviation_hz)
+    ]
+    is_plainly_several = fit.is_complete and len(fit.emitters) > 1
+    if not is_plainly_several and (any(twins) or standing):
+        return []
     classes = hints.catalogue.overlapping_constellations
     if not classes or not (sources or fit.is_complete or power > _FAINT_POWER):
         return []
@@ -92,7 +105,7 @@ def _better_than(
         if twin
         else _finding(result)
         for result, twin in zip(results, twins, strict=True)
-        if is_plainly_several or result.decision.modulation != UNKNOWN
+        if is_plainly_several or result is results[0] or _is_sure(result)
     ]
     return findings + [
         Finding(
@@ -102,9 +115,12 @@ def _better_than(
             power=tone.power,
             is_bare_carrier=True,
         )
-        for tone in mixture.tones
-        if tone.power > _MIN_TONE_SHARE * power and fit.band.holds(tone.frequency_hz)
+        for tone in tones
     ]
+
+
+def _is_sure(result: Labelled) -> bool:
+    return result.decision.modulation != UNKNOWN and result.decision.confidence > _SURE
 
 
 def _is_twin(source: Source, emitter: Emitter) -> bool:
