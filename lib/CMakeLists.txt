@@ -1,13 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-
-# Older Highway packages ship no CMake configuration.
-find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h)
-find_library(HIGHWAY_LIBRARY hwy)
-if(NOT HIGHWAY_INCLUDE_DIR OR NOT HIGHWAY_LIBRARY)
-    message(FATAL_ERROR "The Highway SIMD library is missing: install libhwy-dev")
-endif()
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE core_sources core/*.cc)
 add_library(gnuradio-cthocs SHARED ${sources})
 target_include_directories(gnuradio-cthocs
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
@@ -18,8 +11,11 @@ target_include_directories(gnuradio-cthocs SYSTEM PRIVATE ${HIGHWAY_INCLUDE_DIR}
 target_link_libraries(gnuradio-cthocs
     PUBLIC gnuradio::gnuradio-runtime Volk::volk
     PRIVATE gnuradio::gnuradio-fft ${HIGHWAY_LIBRARY})
-set_target_properties(gnuradio-cthocs PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+# The blocks' time goes into GNU Radio's headers, so they are compiled in batches.
+set_target_properties(gnuradio-cthocs PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
+set_source_files_properties(${core_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_OPTIONS $<$<BOOL:${CTHOCS_SANITIZE}>:-O1>)
 
 if(NOT CTHOCS_VECTOR_PATHS)
     target_compile_definitions(gnuradio-cthocs PRIVATE HWY_COMPILE_ONLY_SCALAR)
@@ -33,8 +29,12 @@ endif()
 target_compile_options(gnuradio-cthocs PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 target_compile_options(gnuradio-cthocs PRIVATE -fno-math-errno)
 
-set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-cthocs)
-install(TARGETS gnuradio-cthocs EXPORT targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
-install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-cthocsTargets.cmake
-    DESTINATION ${package_dir})
-install(FILES gnuradio-cthocsConfig.cmake DESTINATION ${package_dir})
+install(TARGETS gnuradio-cthocs EXPORT targets LIBRARY DESTINATION ${library_dir})
+if(NOT SKBUILD) # A wheel cannot hold links, and has no headers to build against.
+    set_target_properties(gnuradio-cthocs PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    set(config_dir ${library_dir}/cmake/gnuradio-cthocs)
+    install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-cthocsTargets.cmake
+        DESTINATION ${config_dir})
+    install(FILES gnuradio-cthocsConfig.cmake DESTINATION ${config_dir})
+endif()

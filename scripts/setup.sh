@@ -42,13 +42,6 @@ install_packages() {
         apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
-# pybind11 shares types only between modules that come from the same compiler.
-gnuradio_compiler() {
-    local major
-    major=$(gnuradio-config-info --cxx | sed -nE '1s/.*\) ([0-9]+)\..*/\1/p')
-    command -v "g++-$major" || command -v c++
-}
-
 # The launcher's first line names the interpreter that GNU Radio was built for.
 find_python() {
     read -r python <"$prefix/bin/cthocs"
@@ -67,7 +60,7 @@ install_sigmf() {
 }
 
 is_built() {
-    [[ -e $build/built && -z $(find "$root"/{CMakeLists.txt,apps,grc,include,lib,python,scripts/setup.sh,tests/native} \
+    [[ -e $build/built && -z $(find "$root"/{CMakeLists.txt,apps,cmake,grc,include,lib,python,scripts/setup.sh,tests/native} \
         -name __pycache__ -prune -o -newer "$build/built" -print -quit) ]]
 }
 
@@ -83,9 +76,9 @@ build_and_install() {
     if [[ ! -e $build/build.ninja ]]; then
         say "building in $build, which takes about two minutes the first time"
         quietly cmake -S "$root" -B "$build" -G Ninja \
-            -DCMAKE_CXX_COMPILER="$(gnuradio_compiler)" -DCMAKE_INSTALL_PREFIX="$prefix" \
+            -DCMAKE_INSTALL_PREFIX="$prefix" \
             -DGR_PYTHON_DIR=python -DCTHOCS_BUILD_TESTS=ON \
-            -DCTHOCS_VECTOR_PATHS="${CTHOCS_VECTOR_PATHS:-ON}" \
+            -DCTHOCS_VECTOR_PATHS="${CTHOCS_VECTOR_PATHS:-ON}" -DCTHOCS_SANITIZE="${CTHOCS_SANITIZE:-OFF}" \
             -DCTHOCS_WARNINGS_AS_ERRORS="${CTHOCS_WARNINGS_AS_ERRORS:-OFF}"
     else
         say "the source has changed: rebuilding"

@@ -24,6 +24,13 @@ void cumulant_algebra::list_operands(node_state& node)
             if (source.has_part[is_weak])
                 node.cumulants[is_weak].push_back({source.step, &source.parts[is_weak]});
         }
+        if (d_max_lines)
+            for (auto* list : {&node.moments[is_weak], &node.cumulants[is_weak]})
+                std::sort(list->begin(), list->end(),
+                          [](const operand& a, const operand& b) {
+                              return std::norm(a.amplitude->value) >
+                                     std::norm(b.amplitude->value);
+                          });
     }
 }
 
@@ -34,9 +41,15 @@ void cumulant_algebra::for_each_pairing(const lag_product_node& node, Visitor&& 
         const auto& cumulants = d_nodes[term.cumulant.index].cumulants;
         const auto& moments = d_nodes[term.moment.index].moments;
         const auto pair_up = [&](const auto& firsts, const auto& seconds, bool is_weak) {
-            for (const operand& cumulant : firsts)
-                for (const operand& moment : seconds)
-                    visit(pairing{&term, &cumulant, &moment, is_weak, 0});
+            for (size_t i = 0; i < firsts.size(); ++i) {
+                // Of two sorted lists, the strongest products all lie under this
+                // hyperbola.
+                const size_t count =
+                    d_max_lines ? std::min(seconds.size(), strongest_products / (i + 1))
+                                : seconds.size();
+                for (size_t j = 0; j < count; ++j)
+                    visit(pairing{&term, &firsts[i], &seconds[j], is_weak, 0});
+            }
         };
         pair_up(cumulants[0], moments[0], false);
         pair_up(cumulants[0], moments[1], true);

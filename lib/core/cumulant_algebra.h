@@ -28,6 +28,9 @@ public:
     void complete(size_t node, uint64_t resolution);
 
 private:
+    //! A search is sure to take in this many of each term's products of two lines.
+    static constexpr size_t strongest_products = 512;
+
     struct operand {
         uint64_t step;
         const measurement* amplitude;

@@ -2,10 +2,13 @@
 """Runs independent tasks in this machine's processes, or on a Dask cluster."""
 
 import errno
+import faulthandler
 import multiprocessing
 import os
+import resource
 import signal
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -34,6 +37,20 @@ def core_count() -> int:
 def single_threaded_blas() -> AbstractContextManager[object]:
     """For the whole process, from now on. Its threads would only spin on our small matrices."""
     return threadpool_limits(1, "blas")
+
+
+def crashes(action: Callable[[], object]) -> bool:
+    """Whether it kills a forked copy of this process. An exception is no crash."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Of the threads, which the copy does not need.
+        if (child := os.fork()) == 0:
+            try:
+                faulthandler.disable()
+                resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+                action()
+            finally:
+                os._exit(0)
+    return os.WIFSIGNALED(os.waitpid(child, 0)[1])
 
 
 def map_in_order(

@@ -1,3 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-add_executable(count_allocations count_allocations.cc)
-target_link_libraries(count_allocations PRIVATE gnuradio-cthocs)
+foreach(program count_allocations start_and_stop)
+    add_executable(${program} ${program}.cc)
+    target_link_libraries(${program} PRIVATE gnuradio-cthocs)
+endforeach()

@@ -14,6 +14,11 @@ from .min_distance import classify_by_min_distance
 
 METHODS = ("likelihood", "paper")
 
+_MIN_SAMPLES = 8
+_CONSTANT_SHARE = 1e-6
+_LEVEL_RATIOS = (0.01, 1e4)  # To the amplitude.
+_LEVELS = (1e-36, 1e37)  # What single precision can work with.
+
 
 def check_method(method: str) -> None:
     if method not in METHODS:
@@ -62,7 +67,8 @@ class Classifier:
     ) -> Decision:
         """Decides from a full-rate array and the clock, or from values at `indices`.
 
-        The answer is `unknown` only when no kept sample is finite and non-zero.
+        The answer is `unknown` only for what can be no signal: under eight finite, non-zero
+        samples, a constant, or nothing of the given amplitude.
         """
         if indices is None:
             times, values = take_samples(samples, gamma, seed)
@@ -73,6 +79,14 @@ class Classifier:
         if len(times) != len(values):
             raise ValueError(f"there are {len(times)} indices for {len(values)} samples")
         kept = KeptSamples.finite(times, values)
-        if not np.any(kept.values):
+        if not self._can_tell(kept):
             return Decision(UNKNOWN, {UNKNOWN: 1.0})
         return self._decide(kept, self._waveform, self._classes)
+
+    def _can_tell(self, kept: KeptSamples) -> bool:
+        if np.count_nonzero(kept.values) < _MIN_SAMPLES:
+            return False
+        values, amplitude = kept.values.astype(complex), self._waveform.amplitude
+        level = float(np.vdot(values, values).real / len(values)) ** 0.5
+        low, high = np.multiply(amplitude, _LEVEL_RATIOS) if amplitude else _LEVELS
+        return bool(low < level < high and values.std() > _CONSTANT_SHARE * level)

@@ -19,6 +19,7 @@ from .evidence import Evidence
 _FIRST_ROUND_SYMBOLS = 192
 _FIRST_OPEN_ROUND_SYMBOLS = 768
 _DECISIVE_NATS = 40.0  # A hypothesis that falls this far behind is out.
+_ABSENT_NATS = 12.0  # If plain noise fits this much better, no signal has the given amplitude.
 
 # The share of the symbols' power that the model misses, with its prior probability. The first
 # covers the cut-off pulse; the others an imperfect radio.
@@ -43,7 +44,7 @@ class _Hypothesis:
 def classify_by_likelihood(
     kept: KeptSamples, waveform: Waveform, classes: Mapping[str, Points], *, open_set: bool = False
 ) -> Decision:
-    """With `open_set` the answer may be `unknown`; otherwise the signal is one of `classes`."""
+    """With `open_set` the signal may be of no class; otherwise it is of one, if it is there."""
     distortions = _ROUGH_MODEL if waveform.amplitude is None else _EXACT_MODEL
     running = _hypotheses(classes, distortions, open_set)
     baseband = Baseband.of(kept, waveform)
@@ -51,7 +52,10 @@ def classify_by_likelihood(
     symbols = _FIRST_OPEN_ROUND_SYMBOLS if open_set else _FIRST_ROUND_SYMBOLS
     while True:
         share = baseband.thinned(symbols)
-        fits = LinearModel(share, waveform.pulse, waveform.amplitude).plausible_fits()
+        model = LinearModel(share, waveform.pulse, waveform.amplitude)
+        if not open_set and _white_noise_nats(share) > model.log_likelihood + _ABSENT_NATS:
+            return Decision(UNKNOWN, {UNKNOWN: 1.0})
+        fits = model.plausible_fits()
         weights = np.logaddexp.reduce([_log_weights(fit, running) for fit in fits])
         scores = dict(zip(running, weights.tolist(), strict=True))
         lead = max(scores.values())
@@ -65,6 +69,11 @@ def classify_by_likelihood(
     for hypothesis, score in behind.items():
         by_label[hypothesis.label] = np.logaddexp(by_label.get(hypothesis.label, -np.inf), score)
     return Decision.from_log_weights(by_label)
+
+
+def _white_noise_nats(baseband: Baseband) -> float:
+    values = baseband.values.astype(complex)
+    return -len(values) * (1 + math.log(np.vdot(values, values).real / len(values) + 1e-300))
 
 
 def _hypotheses(

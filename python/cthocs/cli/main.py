@@ -2,6 +2,7 @@
 """Parses the command line, runs one command, and turns its failures into exit statuses."""
 
 import argparse
+import logging
 import os
 import signal
 import sys
@@ -12,16 +13,15 @@ from .. import __version__
 from .._parallel import single_threaded_blas
 from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
-from . import analyze, compress, cumulants, demo, live, plan, reproduce, simulate
+from . import analyze, compress, cumulants, demo, doctor, grc, live, plan, reproduce, simulate
 from .arguments import join_negative_values
 from .output import INPUT_FAILED, tell
 
-_COMMANDS = (demo, analyze, live, cumulants, compress, simulate, plan, reproduce)
+_COMMANDS = (demo, analyze, live, cumulants, compress, simulate, plan, reproduce, grc, doctor)
 _INTERRUPTED = 130
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    _reopen_closed_streams()
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cthocs",
         description="Which signals are on the air, from a random fraction of the samples.",
@@ -36,10 +36,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run, usage_error=command.error)
-    options = parser.parse_args(
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _reopen_closed_streams()
+    options = build_parser().parse_args(
         join_negative_values(sys.argv[1:] if arguments is None else arguments)
     )
 
+    # Without a writable home it works all the same, but says so at length.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     # A file's name need not fit the terminal's encoding.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -54,6 +61,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 0
     except OSError as error:
         tell(f"{error.filename or 'output'}: {describe_error(error)}")
+        return INPUT_FAILED
+    except MemoryError:
+        tell("out of memory: a shorter --window or --duration needs less")
         return INPUT_FAILED
     except ValueError as error:
         return options.usage_error(str(error))

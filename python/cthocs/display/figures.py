@@ -6,6 +6,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ..recordings.atomic_file import replacing
+
 _SUPERSCRIPTS = str.maketrans("2345678", "²³⁴⁵⁶⁷⁸")
 
 
@@ -23,7 +25,8 @@ def new_figure(
 
 
 def save(figure: Figure, path: Path) -> None:
-    figure.savefig(path, dpi=90)
+    with replacing(Path(path)) as file:
+        figure.savefig(file, dpi=90, format=Path(path).suffix[1:].lower())
 
 
 def plain(text: str) -> str:

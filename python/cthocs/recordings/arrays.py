@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._notices import warn
+from .._parallel import crashes
 from .options import ReadOptions
 from .raw import join_runs
 from .recording import Capture, ReadItems, Recording, RecordingError, UniformRecording
@@ -123,9 +124,17 @@ def _mat_variables(path: Path) -> dict[str, Any]:
     """The numeric ones. Version 7.3 is HDF5, and stays on disk; SciPy loads the older ones."""
     from scipy.io import loadmat
 
+    def load() -> dict[str, Any]:
+        with path.open("rb") as file, np.errstate(over="ignore"):
+            return loadmat(file)
+
+    # SciPy's reader trusts the type codes in the file.
+    if crashes(load):
+        raise ValueError("it crashes SciPy's reader")
     try:
-        with path.open("rb") as file:
-            found = loadmat(file)
+        found = load()
+    except MemoryError:
+        raise RecordingError("it is damaged, or too large to load: save it with -v7.3") from None
     except NotImplementedError:
         try:
             import h5py
@@ -178,7 +187,10 @@ def _array_recording(
 ) -> Recording:
     """Two real columns are I and Q. Other columns are channels."""
     if width in (2, 3) and length >= 32 and options.channel is None:
-        first_column = read_rows(0, 32)[:, 0].real.astype(float)
+        with np.errstate(invalid="ignore"):
+            first_column = np.nan_to_num(
+                read_rows(0, 32)[:, 0].real.astype(float), posinf=0, neginf=0
+            )
         if (
             np.all(np.diff(first_column) > 0)
             and np.all(first_column % 1 == 0)

@@ -19,6 +19,8 @@ from .stored_bytes import StoredBytes, parsing
 _HEADER_BYTES = 149
 _PARTS = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}
 _PMT_OPENINGS = (b"\x07\x07\x02", b"\x09\x07\x02")
+_PMT_NUMBERS = (b"\x00", b"\x01", b"\x03", b"\x04", b"\x0b", b"\x0d")
+_PMT_TIME, _PMT_TIME_BYTES = b"\x0c\x00\x00\x00\x02\x0b", 23  # A uint64 and a double.
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class _Segment:
     rate_hz: float
     frequency_hz: float | None
     time_s: tuple[int, float]
+
+    def __post_init__(self) -> None:
+        if self.item_bytes <= 0 or self.item_bytes % self.sample_type.size_bytes:
+            raise ValueError(f"an item cannot take {self.item_bytes} bytes")
+
+    @property
+    def layout(self) -> tuple[float, SampleType, int]:
+        return self.rate_hz, self.sample_type, self.item_bytes
 
     def __len__(self) -> int:
         return self.data.size // self.item_bytes
@@ -61,8 +71,8 @@ def open_file_meta(path: Path, options: ReadOptions) -> Recording:
     captures = [Capture(range(len(first)), first.frequency_hz)]
     for earlier, segment in pairwise(segments):
         start = captures[-1].samples.stop
-        if (segment.rate_hz, segment.sample_type) != (first.rate_hz, first.sample_type):
-            warn(f"its sample rate changes at sample {start}; reading only up to there")
+        if segment.layout != first.layout:
+            warn(f"its sample rate or type changes at sample {start}; reading only up to there")
             break
         if earlier.is_continued_by(segment):
             joined = range(captures[-1].samples.start, start + len(segment))
@@ -83,23 +93,22 @@ def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segm
     headers = detached or data
     header_at = data_at = 0
     while is_header(head := headers.read(header_at, _HEADER_BYTES)) and len(head) == _HEADER_BYTES:
-        header = pmt.deserialize_str(head)
-        size, header_size = (pmt.to_uint64(_field(header, key)) for key in ("bytes", "strt"))
+        size, header_size = (pmt.to_uint64(_field(head, key)) for key in ("bytes", "strt"))
         if not _HEADER_BYTES <= header_size <= headers.size - header_at:
             break
         extras = headers.read(header_at + _HEADER_BYTES, header_size - _HEADER_BYTES)
-        frequency = _field(pmt.deserialize_str(extras), "rx_freq") if extras else pmt.PMT_NIL
+        frequency = _field(extras, "rx_freq")
         header_at += header_size
         data_at = data_at if detached else header_at
         # The sink fills in a segment's size as it closes it, which a killed one never did.
         is_last = not is_header(headers.read(header_at, _HEADER_BYTES))
         run = data.part(data_at, None if size == 0 and is_last else size)
-        time = _field(header, "rx_time")
+        time = _field(head, "rx_time")
         yield _Segment(
             run,
-            _sample_type(header),
-            pmt.to_long(_field(header, "size")),
-            pmt.to_double(_field(header, "rx_rate")),
+            _sample_type(head),
+            pmt.to_long(_field(head, "size")),
+            pmt.to_double(_field(head, "rx_rate")),
             pmt.to_double(frequency) if pmt.is_number(frequency) else None,
             (pmt.to_uint64(pmt.tuple_ref(time, 0)), pmt.to_double(pmt.tuple_ref(time, 1))),
         )
@@ -111,12 +120,16 @@ def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segm
         warn(f"no header describes its last {data.size - data_at} bytes; left out")
 
 
-def _field(dictionary: Any, key: str) -> Any:
-    return pmt.dict_ref(dictionary, pmt.intern(key), pmt.PMT_NIL)
+def _field(dictionary: bytes, key: str) -> Any:
+    """Only a number or a time, since PMT's reader would believe any damaged length."""
+    _, _, value = dictionary.partition(b"\x02" + len(key).to_bytes(2, "big") + key.encode())
+    if value.startswith(_PMT_NUMBERS) or (value.startswith(_PMT_TIME) and value[14:15] == b"\x04"):
+        return pmt.deserialize_str(value[:_PMT_TIME_BYTES])
+    return pmt.PMT_NIL
 
 
-def _sample_type(header: Any) -> SampleType:
-    code, is_complex = pmt.to_long(_field(header, "type")), pmt.to_bool(_field(header, "cplx"))
+def _sample_type(head: bytes) -> SampleType:
+    code, is_complex = pmt.to_long(_field(head, "type")), pmt.to_bool(_field(head, "cplx"))
     if code not in _PARTS:
         raise RecordingError("its samples are 64-bit integers, which are not read")
     return SampleType.of(_PARTS[code], not is_complex)

@@ -18,6 +18,18 @@ from .sample_types import complex_format
 
 VERSION = 1
 
+_NUMBER = (float, int)
+_KINDS: dict[str, Any] = {
+    "gamma": _NUMBER,
+    "seed": str,
+    "lags": list,
+    "sample_format": str,
+    "capture_start_sample": int,
+    "sample_rate_hz": _NUMBER,
+    "center_frequency_hz": (*_NUMBER, type(None)),
+    "rx_time_s": (*_NUMBER, type(None)),
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class PacketHeader:
@@ -43,6 +55,10 @@ class PacketHeader:
             raise ValueError("it needs a newer gr-cthocs")
         if missing := [field.name for field in fields(cls) if field.name not in values]:
             raise ValueError(f"its header lacks {missing[0]}")
+        for name, kinds in _KINDS.items():
+            is_huge = isinstance(values[name], int) and abs(values[name]) >= 2**64
+            if is_huge or not isinstance(values[name], kinds):
+                raise ValueError(f"its {name} cannot be {values[name]!r:.40}")
         header = cls(**{field.name: values[field.name] for field in fields(cls)})
         sample_count("start_sample", header.start_sample)
         whole_number("length", header.length, 1, _native.MAX_WINDOW_LENGTH)

@@ -24,19 +24,22 @@ def sigmf_package() -> Any:
         import sigmf
     except ImportError as error:
         raise RecordingError(
-            f"SigMF needs the Python package {error.name}: see Install in the README"
+            f"SigMF needs the Python package {error.name}: `cthocs doctor` tells the fix"
         ) from None
     return sigmf
 
 
 def load_metadata(path: Path) -> Metadata:
-    with path.open("rb") as file:
-        return parse_metadata(file.read(MAX_METADATA_BYTES + 1))
+    check_metadata_size(path.stat().st_size)
+    return parse_metadata(path.read_bytes())
+
+
+def check_metadata_size(size_bytes: int) -> None:
+    if size_bytes > MAX_METADATA_BYTES:
+        raise RecordingError(f"its metadata is over the limit of {MAX_METADATA_BYTES >> 20} MB")
 
 
 def parse_metadata(stored: bytes) -> Metadata:
-    if len(stored) > MAX_METADATA_BYTES:
-        raise RecordingError(f"its metadata is over the limit of {MAX_METADATA_BYTES >> 20} MB")
     try:
         text = stored.decode(unicode_encoding(stored[:256]))
     except UnicodeDecodeError:

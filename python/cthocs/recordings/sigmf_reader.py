@@ -5,6 +5,7 @@ The sigmf package interprets names and datatypes. Its own reader is not used: th
 schema slip, unpacks archives into memory, and maps whole files.
 """
 
+import os
 import re
 import tarfile
 import zipfile
@@ -23,9 +24,9 @@ from .recording import Capture, Origin, Recording, RecordingError, UniformRecord
 from .sample_types import SampleType
 from .sigmf_metadata import (
     DATA_SUFFIX,
-    MAX_METADATA_BYTES,
     META_SUFFIX,
     Metadata,
+    check_metadata_size,
     count_in,
     load_metadata,
     number_in,
@@ -54,7 +55,7 @@ def dataset_path(metadata_path: Path, metadata: Metadata) -> Path:
     conforming = _sibling(metadata_path, DATA_SUFFIX)
     name = re.split(r"[/\\]", str(metadata["global"].get("core:dataset") or ""))[-1]
     named = metadata_path.parent / name
-    return named if name and (named.is_file() or not conforming.exists()) else conforming
+    return named if name and (os.path.isfile(named) or not conforming.exists()) else conforming
 
 
 def open_pair(metadata_path: Path, options: ReadOptions) -> Recording:
@@ -62,7 +63,7 @@ def open_pair(metadata_path: Path, options: ReadOptions) -> Recording:
         raise RecordingError(f"{metadata_path.name} is missing: give --format and --rate")
     metadata = load_metadata(metadata_path)
     data_path = dataset_path(metadata_path, metadata)
-    if not data_path.is_file():
+    if not os.path.isfile(data_path):
         raise RecordingError(f"its samples are missing: there is no {data_path.name}")
     recording = _open(metadata, StoredBytes.open(data_path), options)
     files = (metadata_path, data_path)
@@ -75,13 +76,15 @@ def open_archive(path: Path, options: ReadOptions) -> Recording:
         members: dict[str, Any]
         if path.name.lower().endswith(".zip"):
             zipped = stack.enter_context(zipfile.ZipFile(path))
-            members, extract = {name: name for name in zipped.namelist()}, zipped.open
+            members, extract = {m.filename: m for m in zipped.infolist()}, zipped.open
         else:
             tar = stack.enter_context(tarfile.open(path))
             members, extract = {m.name: m for m in tar if m.isfile()}, tar.extractfile  # type: ignore[assignment]
 
         meta = _choose_member(list(members), options.variable)
-        metadata = parse_metadata(extract(members[meta]).read(MAX_METADATA_BYTES + 1))
+        entry = members[meta]
+        check_metadata_size(entry.size if isinstance(entry, tarfile.TarInfo) else entry.file_size)
+        metadata = parse_metadata(extract(entry).read())
         names = [meta.removesuffix(META_SUFFIX) + DATA_SUFFIX]
         names.append(
             f"{meta.removesuffix(PurePosixPath(meta).name)}{metadata['global'].get('core:dataset')}"

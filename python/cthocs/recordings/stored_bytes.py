@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Bytes on disk, read in place and never mapped, so that memory use stays flat."""
 
+import errno
 import os
 import shutil
 import tempfile
@@ -46,7 +47,10 @@ class StoredBytes:
 
     def part(self, offset: int, size: int | None = None) -> "StoredBytes":
         part, left = copy(self), max(0, self.size - offset)
-        part._start, part.size = self._start + offset, left if size is None else min(size, left)
+        part._start, part.size = (
+            self._start + offset,
+            left if size is None else min(max(size, 0), left),
+        )
         return part
 
     def join(self, runs: list[tuple[int, int]]) -> "StoredBytes":
@@ -101,7 +105,7 @@ def parsing(what: str) -> Iterator[None]:
     except (RecordingError, MemoryError, Warning):
         raise
     except Exception as error:
-        if isinstance(error, OSError) and error.errno:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
         reason = " ".join(str(error).split())[:120]
         raise RecordingError(f"it is cut or damaged, or not {what} ({reason})") from error

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Run in the build folder: removes what the last install wrote, and our folders that it empties.
+cmake_minimum_required(VERSION 3.18)
+if(NOT EXISTS ${CMAKE_CURRENT_BINARY_DIR}/install_manifest.txt)
+    message(FATAL_ERROR "Nothing was installed from this build folder.")
+endif()
+file(STRINGS ${CMAKE_CURRENT_BINARY_DIR}/install_manifest.txt paths ENCODING UTF-8)
+list(TRANSFORM paths PREPEND "$ENV{DESTDIR}")
+
+foreach(path IN LISTS paths)
+    message(STATUS "Removing ${path}")
+    get_filename_component(folder "${path}" DIRECTORY)
+    get_filename_component(stem "${path}" NAME_WLE)
+    file(GLOB compiled "${folder}/__pycache__/${stem}.*.pyc")
+    file(REMOVE "${path}" ${compiled})
+    if(EXISTS "${path}")
+        message(FATAL_ERROR "${path} cannot be removed; if root installed it, use sudo.")
+    endif()
+    list(APPEND folders "${folder}" "${folder}/__pycache__")
+endforeach()
+
+list(REMOVE_DUPLICATES folders)
+list(FILTER folders INCLUDE REGEX "(gnuradio/|examples/|doc/gr-|cmake/gnuradio-)cthocs(/|$)")
+list(SORT folders ORDER DESCENDING)
+foreach(folder IN LISTS folders)
+    execute_process(COMMAND rmdir "${folder}" ERROR_QUIET)
+endforeach()

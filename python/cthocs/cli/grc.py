@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Open GNU Radio Companion with these blocks, wherever they are installed."""
+
+import errno
+import os
+import shutil
+import sys
+from argparse import ArgumentParser, Namespace
+
+from .doctor import PACKAGE, blocks_folder
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="flowgraphs")
+    parser.add_argument(
+        "--compile", action="store_true", help="only write their Python here, as grcc does"
+    )
+
+
+def run(options: Namespace) -> int:
+    name = "grcc" if options.compile else "gnuradio-companion"
+    if (program := shutil.which(name)) is None:
+        raise OSError(errno.ENOENT, "it is not on the path; install gnuradio", name)
+    environment = dict(os.environ)
+    for variable, folder in (
+        ("GRC_BLOCKS_PATH", blocks_folder()),
+        ("PYTHONPATH", PACKAGE.parent.parent),
+    ):
+        environment[variable] = os.pathsep.join(
+            filter(None, (str(folder), environment.get(variable)))
+        )
+    # Companion runs flowgraphs with its own interpreter, so that must be ours.
+    os.execve(sys.executable, [sys.executable, program, *options.files], environment)

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What must not change unnoticed: the public surface, and the direction of the imports."""
+
+import ast
+import graphlib
+import re
+
+from public_surface import ROOT, surface
+
+PACKAGE = ROOT / "python/cthocs"
+
+# Each may use only those before it.
+LAYERS = (
+    *("_native", "_arguments", "_notices", "_parallel", "orders"),
+    *("theory", "estimation", "recordings", "classification", "analysis", "reproduction"),
+    *("blocks", "radios", "display", "__init__", "cli", "__main__"),
+)
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned, now = set((ROOT / "tests/data/public-surface.txt").read_text().splitlines()), surface()
+    assert sorted(pinned - now) == [], "users' programs rest on these"
+    assert sorted(now - pinned) == [], "pin these new ones, as tests/public_surface.py says"
+
+
+def imports_by_module():
+    modules = {
+        ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = {name: set() for name in modules}
+    for name, path in modules.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = name.split(".")[: -node.level] + (
+                    node.module.split(".") if node.module else []
+                )
+                for alias in node.names:
+                    choices = (".".join(base + end) for end in ([alias.name], [], ["__init__"]))
+                    graph[name].add(next(c for c in choices if c in modules or c == "_native"))
+    return graph
+
+
+def test_python_imports_run_one_way():
+    graph = imports_by_module()
+    graphlib.TopologicalSorter(graph).prepare()  # Raises at a cycle.
+
+    def layer(module):
+        return LAYERS.index(module.split(".")[0])
+
+    assert sum(map(len, graph.values())) > 300
+    assert [
+        (name, used)
+        for name, all_used in graph.items()
+        for used in all_used
+        if layer(used) > layer(name)
+    ] == []
+
+
+def test_the_core_knows_nothing_of_blocks_or_messages():
+    included = {
+        name
+        for path in (ROOT / "lib/core").rglob("*.*")
+        for name in re.findall(r'#include [<"](.*)[>"]', path.read_text())
+    }
+    assert "gnuradio/cthocs/settings.h" in included
+    assert [name for name in included if re.search("block|pmt|pybind|tags", name)] == []
