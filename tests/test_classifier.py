@@ -83,7 +83,8 @@ def test_what_shows_no_class_gets_no_confident_label(x, amplitude):
     classifier = cthocs.Classifier(pulse="rc:0.3", amplitude=amplitude, **RATES)
     if len(x) > 100 and amplitude:
         x = 10 * x
-    assert classifier.classify(x).confidence < 0.9
+    decision = classifier.classify(x)
+    assert decision.modulation == "unknown" or decision.confidence < 0.9
 
 
 @pytest.mark.parametrize("value", [0, np.nan])

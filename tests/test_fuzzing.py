@@ -53,8 +53,8 @@ def test_a_damaged_header_is_refused(cases, tmp_path, name, after, damage):
 
 
 def test_a_later_segment_with_another_item_size_ends_the_reading(cases, tmp_path):
-    before, mark, after = cases["inline.dat"]["inline.dat"].split(b"\x04size\x03\0\0\0", 2)
-    pieces = (before, mark.replace(b"\x08", b"\x10", 1), after)
+    before, first, after = cases["inline.dat"]["inline.dat"].split(b"\x04size\x03\0\0\0", 2)
+    pieces = (before, first, b"\x10" + after[1:])
     (tmp_path / "a.dat").write_bytes(b"\x04size\x03\0\0\0".join(pieces))
     with pytest.warns(UserWarning, match="changes at sample 100"):
         assert cthocs.open_recording(tmp_path / "a.dat").length == 100

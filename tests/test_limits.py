@@ -95,7 +95,8 @@ def test_a_comb_of_thousands_of_peaks_does_not_blow_up_the_highest_order(folder)
     np.tile(noise(2500), 40).tofile(folder / "comb.cf32")
     script = (
         "import numpy as np; from gnuradio import cthocs; x = np.fromfile('comb.cf32', 'c8'); "
-        "(window,) = cthocs.estimate(x, [(8, 4, [0, 1, 2, 3, 4, 5, 0, 1])], gamma=0.5, max_peaks=256); "
+        "order = (8, 4, [0, 1, 2, 3, 4, 5, 0, 1]); "
+        "(window,) = cthocs.estimate(x, [order], gamma=0.5, max_peaks=256); "
         "print(window.peaks_dropped, len(window.orders[0].cumulants))"
     )
     done = capped([sys.executable, "-c", script], folder)

@@ -130,7 +130,7 @@ DEGENERATE = {
     "one impulse": np.eye(1, 20_000, 777)[0],
     "denormal noise": 1e-42 * noise(20_000),
     "mostly nan": np.where(np.arange(20_000) % 500, np.nan, noise(20_000)),
-    **{f"{count} samples": noise(count) for count in (1, 2, 3, 7, 64, 65)},
+    **{f"{count} samples": noise(count) for count in (1, 2, 3, 7)},
 }
 
 
@@ -156,3 +156,15 @@ def test_degenerate_input_gets_no_confident_class(name, method):
     waveform = {"symbol_rate_hz": 0.1, "carrier_hz": 0.013, "pulse": "rrc:0.35", "amplitude": 1}
     decision = cthocs.Classifier(method=method, **waveform).classify(DEGENERATE[name])
     assert decision.modulation == "unknown" or decision.confidence < 0.9
+
+
+@pytest.mark.parametrize("length", [63, 64, 65, 2000])
+def test_a_little_noise_gets_no_label(length):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        assert cthocs.analyze(noise(length), 1.0).signals == []
+
+
+def test_noise_where_a_signal_of_known_amplitude_should_be_is_unknown():
+    classifier = cthocs.Classifier(symbol_rate_hz=0.1, carrier_hz=0, pulse="rc:0.3", amplitude=1)
+    assert classifier.classify(noise(2000)).modulation == "unknown"
