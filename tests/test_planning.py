@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from gnuradio import cthocs
-from gnuradio.cthocs.theory.finite_window import cumulant_pseudovariance
+from gnuradio.cthocs.theory.finite_window import cumulant_pseudovariance, moment_pseudovariance
 
 JOB = {"snr_db": 12, "samples_per_symbol": 7.3}
 RATES = {"symbol_rate_hz": 1 / 7.3, "carrier_hz": 0.004}
@@ -59,11 +60,23 @@ def test_the_pseudovariance(gamma):
         for seed, x in trials("16qam", 3000, 2000)
     ]
     model = cthocs.SignalModel("16qam", pulse="rrc:0.35", snr_db=12, **RATES)
-    predicted = cumulant_pseudovariance(model, 4, 0, 3000, gamma)
+    predicted = cumulant_pseudovariance(model, 4, 0, 3000, gamma=gamma)
     assert np.mean((values - np.mean(values)) ** 2) == pytest.approx(
         predicted, abs=0.08 * np.var(values)
     )
     assert abs(predicted) > 0.1 * np.var(values)
+
+
+def test_the_pseudovariance_of_the_line_at_the_symbol_rate():
+    model = cthocs.SignalModel("8psk", snr_db=30, **RATES)
+    values = [
+        cthocs.cyclic_moments(
+            replace(model, seed=seed).samples(2000), 2, 1, harmonics=1, **RATES
+        ).values[2]
+        for seed in range(2000)
+    ]
+    predicted = moment_pseudovariance(model, 2, 1, 2000, gamma=1, harmonic=1)
+    assert np.mean((values - np.mean(values)) ** 2) == pytest.approx(predicted, rel=0.15)
 
 
 def test_time_and_gamma_are_inverses():

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The mean and variance of an estimate from one rectangular window, at lag zero.
 
-All three functions describe the line at `model.cycle_hz(n, q, harmonic)`. `length` counts
+All functions describe the line at `model.cycle_hz(n, q, harmonic)`. `length` counts
 input samples, kept or not. docs/method.md derives the formulas.
 """
 
@@ -74,20 +74,26 @@ def cumulant_variance(
     return _variance(model, separations, covariance, constant_term, length, gamma, harmonic)
 
 
-def cumulant_pseudovariance(
-    model: SignalModel, n: int, q: int, length: int, gamma: ArrayLike
+def moment_pseudovariance(
+    model: SignalModel, n: int, q: int, length: int, *, gamma: ArrayLike, harmonic: int = 0
 ) -> Any:
-    """E (estimate - its mean)², at harmonic 0 and without the carrier's phase.
+    """E (estimate - its mean)², for a model without phase or delay.
 
     It tells how the variance is shared between the size and the angle of the estimate.
     """
-    separations, gammas = _separations(model, length), np.asarray(gamma, dtype=float)
+    separations = _separations(model, length)
+    moment = moments_from(_joint_cumulants(model, separations))
+    later, earlier = moment((n - q, q, 0, 0)), moment((0, 0, n - q, q))
+    covariance = moment((n - q, q, n - q, q)) - later * earlier
+    return _pseudovariance(model, separations, covariance, earlier, length, gamma, harmonic)
+
+
+def cumulant_pseudovariance(
+    model: SignalModel, n: int, q: int, length: int, *, gamma: ArrayLike, harmonic: int = 0
+) -> Any:
+    separations = _separations(model, length)
     covariance, constant_term = _appell_terms(model, separations, (n - q, q), (n - q, q))
-    mean_covariance = (covariance + np.zeros((len(separations), 1))).mean(axis=1)
-    steps = np.arange(1, separations[-1] + 1)
-    later = (1 - steps / length) @ np.interp(steps, separations, mean_covariance)
-    sampling = mean_covariance[0] + np.mean((constant_term - np.mean(constant_term)) ** 2)
-    return (mean_covariance[0] + 2 * later + (1 - gammas) / gammas * sampling) / length
+    return _pseudovariance(model, separations, covariance, constant_term, length, gamma, harmonic)
 
 
 def _appell_terms(
@@ -117,19 +123,49 @@ def _variance(
     harmonic: int,
 ) -> Any:
     """For the mean, over the kept samples, of a periodic part plus a random one."""
-    gammas = np.asarray(gamma, dtype=float)
-    for value in gammas.flat:
-        _native.check_gamma(value)
+    at_once, later = _summed(model, separations, covariance, length, harmonic)
+    # Random times also turn the periodic part's other lines into noise.
+    shifted = periodic_part * np.exp(-2j * np.pi * harmonic * _PHASES_SYMBOLS)
+    sampling = _dropped_per_kept(gamma) * (at_once.real + np.var(shifted))
+    return np.maximum((at_once + 2 * later).real + sampling, 0) / length
+
+
+def _pseudovariance(
+    model: SignalModel,
+    separations: NDArray[np.float64],
+    covariance: Any,
+    periodic_part: Any,
+    length: int,
+    gamma: ArrayLike,
+    harmonic: int,
+) -> Any:
+    turn = np.exp(-2j * np.pi * harmonic * _PHASES_SYMBOLS)
+    at_once, later = _summed(model, separations, covariance * turn**2, length, harmonic)
+    shifted = periodic_part * turn
+    sampling = _dropped_per_kept(gamma) * (at_once + np.mean((shifted - shifted.mean()) ** 2))
+    return (at_once + 2 * later + sampling) / length
+
+
+def _summed(
+    model: SignalModel,
+    separations: NDArray[np.float64],
+    covariance: Any,
+    length: int,
+    harmonic: int,
+) -> tuple[complex, complex]:
+    """Its mean over a symbol: at no separation, and summed over all others in the window."""
     mean_covariance = (covariance + np.zeros((len(separations), 1))).mean(axis=1)
     steps = np.arange(1, separations[-1] + 1)
     step_turns = harmonic * model.symbol_rate_hz / model.sample_rate_hz
     weights = (1 - steps / length) * np.exp(-2j * np.pi * step_turns * steps)
-    power = mean_covariance[0].real
-    full_rate = power + 2 * (weights @ np.interp(steps, separations, mean_covariance)).real
+    return mean_covariance[0], weights @ np.interp(steps, separations, mean_covariance)
 
-    # Random times also turn the periodic part's other lines into noise.
-    shifted = periodic_part * np.exp(-2j * np.pi * harmonic * _PHASES_SYMBOLS)
-    return np.maximum(full_rate + (1 - gammas) / gammas * (power + np.var(shifted)), 0) / length
+
+def _dropped_per_kept(gamma: ArrayLike) -> NDArray[np.float64]:
+    gammas = np.asarray(gamma, dtype=float)
+    for value in gammas.flat:
+        _native.check_gamma(value)
+    return (1 - gammas) / gammas
 
 
 def _checked(length: int) -> int:

@@ -8,12 +8,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.special import gammainc, ncfdtr
+from scipy.special import gammainc
 
 from .finite_window import (
     cumulant_pseudovariance,
     cumulant_variance,
     expected_moment,
+    moment_pseudovariance,
     moment_variance,
 )
 from .signal_model import SignalModel
@@ -25,7 +26,7 @@ _LINES = ((2, 1, 1), (2, 0, 0), (4, 0, 0))  # As (n, q, harmonic).
 _REFERENCE_CELLS = 32
 _LONG_WINDOW = 2**40
 _SAME_C40 = 1e-3
-_DEVIATIONS = np.linspace(-5, 5, 101)
+_DEVIATIONS = np.linspace(-5, 5, 61)
 _WEIGHTS = np.outer(*2 * [np.exp(-(_DEVIATIONS**2) / 2)]) / np.exp(-(_DEVIATIONS**2) / 2).sum() ** 2
 
 # A function of the window's length and of gamma.
@@ -61,20 +62,31 @@ def _in_any_window(variance: Callable[..., Any]) -> Callable[[float, float], Any
     return lambda length, gamma: (full + (half - full) * (1 - gamma) / gamma + 1e-12) / length
 
 
-def _cfar_factor(false_alarm_probability: float) -> float:
-    return _REFERENCE_CELLS * math.expm1(-math.log(false_alarm_probability) / _REFERENCE_CELLS)
+def _errors(variance: float, pseudovariance: complex) -> np.ndarray:
+    """A Gaussian error at each point of `_WEIGHTS`, the first axis along its widest spread."""
+    major, minor = (max(variance + sign * abs(pseudovariance), 0) / 2 for sign in (1, -1))
+    errors = np.add.outer(major**0.5 * _DEVIATIONS, 1j * minor**0.5 * _DEVIATIONS)
+    return errors * np.exp(0.5j * np.angle(pseudovariance))
+
+
+def _passes(moments: np.ndarray, variance: float, false_alarm_probability: float) -> np.ndarray:
+    """The chance that each passes the CFAR test, whose threshold has a gamma distribution."""
+    factor = math.expm1(-math.log(false_alarm_probability) / _REFERENCE_CELLS)
+    return gammainc(_REFERENCE_CELLS, np.abs(moments) ** 2 / (factor * variance))
 
 
 def _line_outlook(model: SignalModel, line: tuple[int, int, int], false_alarms: float) -> Outlook:
-    """A line's cell over the mean of its reference cells has a noncentral F distribution."""
     n, q, harmonic = line
-    power = abs(expected_moment(model, n, q, harmonic=harmonic)) ** 2
-    variance = _in_any_window(partial(moment_variance, model, n, q, harmonic=harmonic))
-    factor = _cfar_factor(false_alarms)
+    moment = expected_moment(model, n, q, harmonic=harmonic)
+    variance, pseudovariance = (
+        _in_any_window(partial(formula, model, n, q, harmonic=harmonic))
+        for formula in (moment_variance, moment_pseudovariance)
+    )
 
     def chance(length: float, gamma: float) -> float:
-        noncentrality = min(2 * power / variance(length, gamma), 100 + 20 * factor)
-        return 1 - float(ncfdtr(2, 2 * _REFERENCE_CELLS, noncentrality, factor))
+        total = variance(length, gamma)
+        errors = _errors(total, pseudovariance(length, gamma))
+        return float(np.sum(_WEIGHTS * _passes(moment + errors, total, false_alarms)))
 
     return chance
 
@@ -82,21 +94,17 @@ def _line_outlook(model: SignalModel, line: tuple[int, int, int], false_alarms: 
 def _between_borders(model: SignalModel, low: float, high: float) -> Outlook:
     """Sums over the estimate's Gaussian error. A moment that fails the CFAR test counts as 0."""
     c40, m40 = model.cyclic_cumulant(4, 0), expected_moment(model, 4, 0)
-    variance = _in_any_window(partial(cumulant_variance, model, 4, 0))
-    pseudovariance = _in_any_window(partial(cumulant_pseudovariance, model, 4, 0))
-    cell_variance = _in_any_window(partial(moment_variance, model, 4, 0))
-    factor = _cfar_factor(PAPER_FALSE_ALARM_PROBABILITY)
+    variance, pseudovariance, cell_variance = (
+        _in_any_window(partial(formula, model, 4, 0))
+        for formula in (cumulant_variance, cumulant_pseudovariance, moment_variance)
+    )
     square_is_seen = _line_outlook(model, (2, 0, 0), PAPER_FALSE_ALARM_PROBABILITY)
 
     def chance(length: float, gamma: float) -> float:
-        total, pseudo = variance(length, gamma), pseudovariance(length, gamma)
-        major, minor = (max(total + sign * abs(pseudo), 0) ** 0.5 / 2**0.5 for sign in (1, -1))
-        errors = np.add.outer(major * _DEVIATIONS, 1j * minor * _DEVIATIONS)
-        errors *= np.exp(0.5j * np.angle(pseudo))
-        ratios = np.abs(m40 + errors) ** 2 / (factor * cell_variance(length, gamma))
-        passes = gammainc(_REFERENCE_CELLS, _REFERENCE_CELLS * ratios)
+        errors = _errors(variance(length, gamma), pseudovariance(length, gamma))
+        passes = _passes(m40 + errors, cell_variance(length, gamma), PAPER_FALSE_ALARM_PROBABILITY)
         # Borders as soft as the grid is coarse keep the sum smooth.
-        sizes, step = np.abs(c40 + errors), major * (_DEVIATIONS[1] - _DEVIATIONS[0])
+        sizes, step = np.abs(c40 + errors), abs(errors[1, 0] - errors[0, 0])
         inside = np.clip(np.minimum(sizes - low, high - sizes) / step + 0.5, 0, 1)
         seen = square_is_seen(length, gamma)
         without = seen * (low < abs(c40 - m40) < high) + (1 - seen) * (low < 0)
