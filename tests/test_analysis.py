@@ -136,3 +136,11 @@ def test_a_known_waveform_decides_where_the_blind_search_finds_no_class():
         x = cthocs.simulate("bpsk", 4096, cnr_db=3, seed=seed, delay_symbols=seed / 30, **rates)
         report = cthocs.analyze(x, 1, gamma=0.1, seed=seed, front_end="off", **known)
         assert [signal.modulation for signal in report.signals] == ["bpsk"]
+
+
+@pytest.mark.parametrize("wrong_hz", [0.075, 0.13])
+def test_a_wrong_symbol_rate_gives_a_warning_and_no_name(wrong_hz):
+    x = cthocs.simulate("qpsk", 2**16, symbol_rate_hz=0.1, pulse="rrc:0.35", snr_db=20)
+    with pytest.warns(UserWarning, match="other than the given one"):
+        report = cthocs.analyze(x, 1.0, symbol_rate_hz=wrong_hz)
+    assert {signal.modulation for signal in report.signals} <= {"unknown"}

@@ -83,6 +83,17 @@ def test_a_numpy_in_front_of_the_systems(prefix):
     assert "pip uninstall numpy" in fault["fix"]
 
 
+def test_a_broken_package_that_only_pictures_need(prefix):
+    (prefix / "python/matplotlib.py").write_text("raise ImportError('broken')")
+    assert the_fault(prefix)["name"] == "packages"
+    done = launch(prefix, "demo")
+    assert (done.returncode, "cthocs doctor" in done.stderr, done.stderr.count("\n")) == (
+        1,
+        True,
+        1,
+    )
+
+
 def test_another_gnu_radio(prefix):
     (path,) = prefix.rglob("built.json")
     path.write_text(json.dumps(json.loads(path.read_text()) | {"gnuradio": "3.10.0.0"}))

@@ -73,7 +73,7 @@ def test_two_signals_in_one_band_are_both_named(drive):
     whole = [r for r in state["reports"] if r["duration_s"] > 1.3]
     named = [[(s["modulation"], round(s["symbol_rate_hz"])) for s in r["signals"]] for r in whole]
     assert named[0] == [("qpsk", 17300), ("16qam", 14100)]
-    assert state["bands"][0] == "bpsk"
+    assert (state["bands"][0], state["lines"][0]) == ("bpsk", ["symbol rate"])
 
 
 def test_the_recording_shows_both_of_its_signals(drive):

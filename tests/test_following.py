@@ -106,6 +106,7 @@ def test_a_damaged_window_is_not_followed(value):
     assert [(r.followed, labels(r)) for r in reports[1:]] == [(True, ["qpsk"]), (False, [])]
 
 
-def test_a_negative_interval_is_refused():
+@pytest.mark.parametrize("interval_s", [-1, float("nan"), "2"])
+def test_a_bad_interval_is_refused(interval_s):
     with pytest.raises(ValueError, match="search_interval_s"):
-        cthocs.analyzer(RATE_HZ, search_interval_s=-1)
+        cthocs.analyzer(RATE_HZ, search_interval_s=interval_s)

@@ -10,6 +10,8 @@ import pytest
 from gnuradio import blocks, cthocs, gr
 from helpers import RATES, assert_same_windows, noise, run, source, with_dropped_as_nan
 
+pytestmark = pytest.mark.filterwarnings("ignore:with samples this evenly spaced")
+
 RATE_HZ = 48e3
 CARRIER = cthocs.SignalModel(
     [1], sample_rate_hz=RATE_HZ, symbol_rate_hz=4800, carrier_hz=3000, pulse="rect"
@@ -209,7 +211,9 @@ def test_decimation_aliases_cycle_frequencies_and_the_random_clocks_do_not():
 @pytest.mark.parametrize(("gamma", "spacing"), [(0.4, 2), (0.2, 4)])
 def test_the_images_that_the_spaced_clock_makes_are_no_signals(gamma, spacing):
     x = cthocs.simulate("bpsk", 2**16, snr_db=20, **RATES)
-    (signal,) = cthocs.analyze(x, 1.0, gamma=gamma, min_spacing=spacing, front_end="off").signals
+    with pytest.warns(UserWarning, match="evenly spaced"):
+        report = cthocs.analyze(x, 1.0, gamma=gamma, min_spacing=spacing, front_end="off")
+    (signal,) = report.signals
     assert (signal.modulation, signal.carrier_hz) == (
         "bpsk",
         pytest.approx(RATES["carrier_hz"], abs=1e-5),

@@ -52,6 +52,23 @@ def test_a_shared_carrier(fast, slow):
     assert named(x, **TOLD) == [(fast, 0.1531), (slow, 0.1213)]
 
 
+@pytest.mark.parametrize("rate", [0.09, 0.12, 0.18])
+def test_round_rates_in_a_simple_ratio(rate):
+    x = signal("qpsk", symbol_rate_hz=rate, carrier_hz=0.004, snr_db=20)
+    x += signal(
+        "bpsk", symbol_rate_hz=0.06, carrier_hz=-0.003, seed=1, amplitude=0.9, delay_symbols=0.2
+    )
+    assert named(x, max_signals=2) == [("qpsk", rate), ("bpsk", 0.06)]
+
+
+@pytest.mark.parametrize("amplitude", [0.7, 1.1])
+@pytest.mark.parametrize("rate", [0.02, 0.04])
+def test_a_narrow_signal_on_a_wide_one(rate, amplitude):
+    x = signal("qpsk", symbol_rate_hz=0.2, snr_db=20)
+    x += signal("bpsk", symbol_rate_hz=rate, carrier_hz=0.03, seed=1, amplitude=amplitude)
+    assert sorted(named(x, max_signals=2)) == [("bpsk", rate), ("qpsk", 0.2)]
+
+
 def test_three_signals():
     third = signal("bpsk", symbol_rate_hz=0.0987, carrier_hz=0.02, seed=2, amplitude=0.7)
     expected = [("qpsk", 0.1531), ("8psk", 0.1213), ("bpsk", 0.0987)]

@@ -106,7 +106,7 @@ def test_rates_count_a_channel_for_each_distinct_lag():
 @pytest.mark.parametrize(
     ("change", "named"),
     [
-        ({"snr_db": 30}, "snr_db"),
+        ({"snr_db": 30}, "SNR"),
         ({"samples_per_symbol": 50}, "samples a symbol"),
         ({"detection_probability": 0.9999}, "goal"),
         ({"false_alarm_probability": 1e-9}, "false-alarm"),
@@ -146,4 +146,4 @@ def test_the_command():
         snr_db=25, samples_per_symbol=8, sample_rate_hz=2e6, gamma=0.1, sample_size_bytes=2
     )
     assert json.loads(done.stdout) == vars(expected)
-    assert "warning: snr_db is 25" in done.stderr
+    assert "warning: the SNR in dB is 25" in done.stderr

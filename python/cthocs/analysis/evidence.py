@@ -121,6 +121,9 @@ def _lag_spectra(source: Source, hints: Hints) -> list[LineSpectrum]:
         return LineSpectrum(name, product, emission.edges, emission.rate_hz, span_hz, probability)
 
     spectra = finding.spectra[:1] or [searched("|x|²", np.abs(samples) ** 2, 0.05 * reach_hz)]
+    for line in spectra[0].lines() if finding.power and finding.symbol_rate_hz else ():
+        if abs(line.cycle_hz / (finding.symbol_rate_hz or 1) - 1) < _ON_GRID:
+            spectra[0].marks = {line.cycle_hz: "symbol rate"}
     for power, name in ((2, "x²"), (4, "x⁴")):
         spectrum = searched(f"{name}, from {power} × carrier", samples**power, -reach_hz)
         for line in spectrum.lines():

@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Goes through a window's humps, the most powerful first, and lists its signals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from .._arguments import Indices
+from .._notices import warn
 from .front_end.channel import Band
 from .front_end.humps import Hump
+from .front_end.images import is_spaced
 from .front_end.sighting import Sighting
 from .front_end.survey import Survey
 from .options import AnalysisOptions
@@ -19,6 +22,8 @@ from .window import Window
 _MAX_EMISSIONS = 32
 _DYNAMIC_RANGE = 1e-5
 _DC_CELLS = 8
+_BUSY_SHARE = 0.35  # Of its time, which a sampler spends recovering.
+_MAX_PEDESTALS = 4
 
 
 class Scene:
@@ -27,6 +32,8 @@ class Scene:
     def __init__(self, window: Window, known: AnalysisOptions) -> None:
         self.window, self._known = window, known
         gamma, kept = (window.gamma, None) if window.is_dense else (1.0, window.kept.indices)
+        if kept is not None and _is_nearly_periodic(kept, window):
+            warn("with samples this evenly spaced, powers read low and signals may be missed")
         self.survey = Survey(window.channel, not window.is_real, gamma, kept)
         self._found: list[Source] = []
         self._examined: list[Sighting] = []
@@ -37,7 +44,9 @@ class Scene:
             self._examine(self.survey.sightings_within(chosen))
         self.sources = listed(self._found, window)
         if known.max_signals > 1:
-            self.sources = resolved(self.sources, self._examined, window, known)
+            self.sources = resolved(
+                self.sources, [*self._examined, *self._pedestals()], window, known
+            )
         self.sources.sort(key=lambda source: -source.power)
 
     def _search(self) -> None:
@@ -60,6 +69,13 @@ class Scene:
             guess = replace(guess, band=Band.around(centre_hz, 1.1 * known.symbol_rate_hz))
         if not any(source.sighting.hump.band.is_like(guess.band) for source in self._found):
             self._examine(self.survey.sightings(guess, is_certain=True), is_guess=True)
+
+    def _pedestals(self) -> Iterator[Sighting]:
+        """Humps that a narrower signal stands on, and that were taken for its passband."""
+        for hump in self._humps()[:_MAX_PEDESTALS] if self._known.center_hz is None else ():
+            is_seen = any(hump.band.is_like(seen.hump.band) for seen in self._examined)
+            if not is_seen and any(s.band.share_in(hump.band) == 1 for s in self.sources):
+                yield from self.survey.sightings(hump)
 
     def _examine_unless_explained(self, hump: Hump, sources: list[Source]) -> None:
         if len(self._examined) < _MAX_EMISSIONS and not any(
@@ -90,3 +106,8 @@ class Scene:
             and source.finding.bandwidth_hz < _DC_CELLS * self.survey.spectrum.step_hz
             and abs(source.carrier_hz) < source.emission.width_hz / 2
         )
+
+
+def _is_nearly_periodic(kept: Indices, window: Window) -> bool:
+    is_busy = window.gamma * np.diff(kept).min() > _BUSY_SHARE
+    return bool(is_busy and is_spaced(kept, len(window.channel.samples)))

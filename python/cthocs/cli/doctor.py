@@ -142,7 +142,9 @@ def _packages() -> Iterator[Check]:
         fix = "sudo apt-get install " + " ".join(f"python3-{name}" for name in missing)
         yield Check("packages", "fault", f"{', '.join(missing)} missing", fix)
     else:
-        works, answer = _evaluated("import gnuradio.cthocs.cli", "'the command starts'")
+        works, answer = _evaluated(
+            "import gnuradio.cthocs.cli, gnuradio.cthocs.display.figures", "'all can be imported'"
+        )
         fix = "remove what pip has put in front of the system's packages; see pip list --user"
         yield Check("packages", "ok" if works else "fault", answer, None if works else fix)
     flags = "" if sys.prefix != sys.base_prefix else " --user --break-system-packages"

@@ -62,6 +62,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         tell(f"{error.filename or 'output'}: {describe_error(error)}")
         return INPUT_FAILED
+    except ImportError as error:
+        tell(f"a package is missing or broken ({error}); `cthocs doctor` tells the fix")
+        return INPUT_FAILED
     except MemoryError:
         tell("out of memory: a shorter --window or --duration needs less")
         return INPUT_FAILED

@@ -74,7 +74,7 @@ def run(options: Namespace) -> int:
         rate = _scaled(found.kept_rate_hz, "S/s")
         rows = {
             "gamma": f"{found.gamma:.3g}",
-            "time": f"{found.duration_s:.3g} s, or {found.length} samples",
+            "time": f"{found.duration_s:.4g} s, or {found.length} samples",
             "kept": f"{found.samples_kept} samples{channels}",
             "kept rate": f"{rate}, {100 / found.saving:.3g}% of the full rate",
             "storage": f"{_scaled(found.storage_bytes_per_s, 'B/s')} as {options.format}",

@@ -76,6 +76,8 @@ def run(options: Namespace) -> int:
     }
     model = SignalModel(options.modulation, **parameters)
     length = max(1, round(options.duration * options.rate)) if options.duration else options.samples
+    if model.symbol_rate_hz + options.symbol_rate_drift * length / options.rate <= 0:
+        raise ValueError("--symbol-rate-drift takes the symbol rate to zero before the file ends")
     if options.out.exists() and not options.force:
         raise FileExistsError(errno.EEXIST, "it exists; --force replaces it", str(options.out))
     chunks = (model.samples(len(piece), piece.start) for piece in pieces(range(length)))

@@ -92,7 +92,7 @@ def plan(
         ("accuracy", accuracy),
     ):
         if value is not None and not 0 < value < 1:
-            raise ValueError(f"{name} must lie between 0 and 1, not {value}")
+            raise ValueError(f"{name} must be above 0 and below 1, not {value}")
     if isinstance(classes, str):
         classes = [name.strip() for name in classes.split(",")]
     named = classes if isinstance(classes, Mapping) else {name: name for name in classes}
@@ -124,8 +124,8 @@ def plan(
     outlooks = goals[int(np.argmin(margins(length, gamma)))][0]
     channels = len(_native.channel_lags(lag_list(lags)))
     checks = [
-        ("snr_db", snr_db, _CHECKED_SNR_DB),
-        ("the samples a symbol", samples_per_symbol, _CHECKED_SAMPLES_PER_SYMBOL),
+        ("the SNR in dB", snr_db, _CHECKED_SNR_DB),
+        ("the number of samples a symbol", samples_per_symbol, _CHECKED_SAMPLES_PER_SYMBOL),
         *(("the goal", goal, _CHECKED_GOAL) for _, _, goal in goals),
         ("the false-alarm probability", false_alarms, _CHECKED_FALSE_ALARMS),
         ("the number of kept samples", round(gamma * length), (_MIN_CHECKED_SAMPLES, math.inf)),
@@ -167,11 +167,13 @@ def _check(
         _native.check_gamma(gamma)
     if duration_s is not None and not 1 <= duration_s * sample_rate_hz <= _MAX_LENGTH:
         raise ValueError(
-            f"duration_s must span from 1 to {_MAX_LENGTH:g} samples, unlike {duration_s}"
+            f"duration_s = {duration_s:g} at sample_rate_hz = {sample_rate_hz:g} "
+            f"must make from 1 to {_MAX_LENGTH:g} samples"
         )
     if not 2 < samples_per_symbol <= 1e5:
         raise ValueError(
-            f"samples_per_symbol must be above 2 and at most 1e5, not {samples_per_symbol}"
+            f"samples_per_symbol, the sample rate over the symbol rate, "
+            f"must be above 2 and at most 1e5, not {samples_per_symbol}"
         )
     if not sample_size_bytes > 0:
         raise ValueError(f"sample_size_bytes must be above 0, not {sample_size_bytes}")
@@ -234,5 +236,8 @@ def _cost_warnings(channels: int, gamma: float, length: int) -> list[str]:
             f"{channels * gamma:.3g} times as many samples as the full-rate stream"
         ]
     if length > _native.MAX_WINDOW_LENGTH:
-        warnings += ["the window is longer than the 2^24 samples that an estimator takes"]
+        warnings += [
+            "the window is longer than the 2^24 samples that an estimator takes; "
+            "a narrow signal is better filtered and decimated first"
+        ]
     return warnings

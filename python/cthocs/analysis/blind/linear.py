@@ -3,12 +3,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from ..._notices import warn
 from ...classification.decision import Decision
 from ..front_end.channel import phasors
 from ..front_end.emission import Emission
@@ -67,8 +68,10 @@ def identify_linear(emission: Emission, hints: Hints) -> Finding | None:
     """None if no line is a symbol rate."""
     if hints.symbol_rate_hz and hints.symbol_rate_hz > 0.4 * emission.rate_hz:
         return None
-    attempts = []
-    for product, line in _candidates(emission, hints):
+    candidates, attempts = _candidates(emission, hints), []
+    if hints.symbol_rate_hz and _belies_hint(emission, hints, *candidates[0]):
+        return None
+    for product, line in candidates:
         if attempt := _attempt(emission, hints, product, line):
             attempts.append(attempt)
             per_symbol = attempt.nats / len(attempt.clock.numbers)
@@ -80,6 +83,17 @@ def identify_linear(emission: Emission, hints: Hints) -> Finding | None:
     finding = _finding(best, emission, hints)
     # Analog signals have lines too, and those are no symbol rate.
     return finding if finding.is_named or finding.is_locked or best.fit.fits_floor else None
+
+
+def _belies_hint(emission: Emission, hints: Hints, product: _RateProduct, line: Line) -> bool:
+    """Whether the user's rate has no line and another has. Any PSK is QAM at a wrong rate."""
+    if line.nats > product.spectrum.threshold_nats:
+        return False
+    for other, found in _candidates(emission, replace(hints, symbol_rate_hz=None))[:1]:
+        if found.nats > 2 * other.spectrum.threshold_nats and not hints.allow(found.cycle_hz):
+            warn("a signal has a clear symbol rate other than the given one, so it gets no name")
+            return True
+    return False
 
 
 def _candidates(emission: Emission, hints: Hints) -> list[tuple[_RateProduct, Line]]:

@@ -61,8 +61,9 @@ class Follower:
     """
 
     def __init__(self, search_interval_s: float | None) -> None:
-        if search_interval_s is not None and not search_interval_s >= 0:
-            raise ValueError(f"search_interval_s cannot be negative, but is {search_interval_s}")
+        is_number = isinstance(search_interval_s, int | float | np.number)
+        if search_interval_s is not None and not (is_number and search_interval_s >= 0):
+            raise ValueError(f"search_interval_s must be 0 or more, not {search_interval_s!r}")
         self._interval_s = search_interval_s
         self._lock: _Lock | None = None
         self._mutex = threading.Lock()

@@ -3,18 +3,20 @@
 
 import numpy as np
 
-from ..front_end.channel import Band
+from ..front_end.channel import Band, wrapped
 from ..options import AnalysisOptions
 from .emitters import CyclicSpectrum, Emitter, EmitterFit, refined
 from .mixture import Mixture
 from .rates import rate_lines
 
 _CANDIDATE_NATS = 11.0
-_EMITTER_NATS = 21.0  # Noise gets there in about one band of a thousand.
+_EMITTER_NATS = 21.0
+_FURTHER_NATS = 32.0  # Beside an emitter the cyclic spectrum is noisier than it seems.
 _MAX_CANDIDATES = 8
 _MAX_LEVEL_RATIO = 1.6  # Of an emitter's spectrum over the mixture's.
 _MIN_POWER_SHARE = 0.02
 _MIN_OVERLAP = 0.2
+_HARMONICS = 64
 
 
 def emitters_in(mixture: Mixture, hump: Band, known: AnalysisOptions) -> EmitterFit | None:
@@ -29,7 +31,12 @@ def emitters_in(mixture: Mixture, hump: Band, known: AnalysisOptions) -> Emitter
     group = [pair for pair in found if hump.holds(pair[0].carrier_hz)][:1]
     for pair in found:
         is_new = not any(pair is member for member in group)
-        if is_new and any(_overlaps(pair[0], member) for member, _ in group):
+        is_new &= not any(_is_harmonic(pair[0], member, mixture) for member, _ in group)
+        if (
+            is_new
+            and pair[0].nats > _FURTHER_NATS
+            and any(_overlaps(pair[0], member) for member, _ in group)
+        ):
             group.append(pair)
     group = group[: known.max_signals]
     return refined(mixture, group, known.pulse is not None) if group else None
@@ -42,6 +49,15 @@ def _fits_under(emitter: Emitter, mixture: Mixture) -> bool:
         return False
     ratios = emitter.density(mixture.cell_hz[core]) / mixture.density[core]
     return bool(np.quantile(ratios, 0.8) < _MAX_LEVEL_RATIO and ratios.mean() > _MIN_POWER_SHARE)
+
+
+def _is_harmonic(emitter: Emitter, stronger: Emitter, mixture: Mixture) -> bool:
+    """Only a rectangular pulse has any, and they may have aliased."""
+    multiples = np.arange(2, _HARMONICS + 1)
+    aliases_hz = np.abs(wrapped(multiples * stronger.rate_hz, mixture.sample_rate_hz))
+    apart_hz = np.abs(abs(wrapped(emitter.rate_hz, mixture.sample_rate_hz)) - aliases_hz)
+    is_near = apart_hz < (1 + 0.05 * multiples) * mixture.step_hz
+    return stronger.pulse.kind == "rect" and bool(is_near.any())
 
 
 def _overlaps(one: Emitter, other: Emitter) -> bool:

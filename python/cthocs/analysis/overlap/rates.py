@@ -9,17 +9,16 @@ from scipy.fft import fft, ifft, next_fast_len
 from scipy.ndimage import uniform_filter1d
 
 from ..blind.pieces import peak_offset
-from ..front_end.channel import powers_of, wrapped
+from ..front_end.channel import powers_of
 from ..front_end.spectrum import median
 from .mixture import Mixture
 
 # In widths of the hump. A part is about as wide as the edge of a pulse's band.
 _PART_WIDTH = 0.5
 _HOP = 0.14
-_RATE_RANGE = (0.35, 2.1)
+RATE_RANGE_WIDTHS = (0.35, 2.1)
 _LINES_PER_PAIR = 2
 _SAME_LINE_BINS = 8
-_HARMONICS = 64
 _OCCUPIED_RATIO = 1.08  # Over the floor.
 
 
@@ -56,7 +55,10 @@ def rate_lines(mixture: Mixture, min_nats: float) -> list[RateLine]:
     }
     found = []
     for low, high in combinations(parts, 2):
-        if _RATE_RANGE[0] < (high - low) / unit < _RATE_RANGE[1] and cells(low, high).mean() > 0.7:
+        if (
+            RATE_RANGE_WIDTHS[0] < (high - low) / unit < RATE_RANGE_WIDTHS[1]
+            and cells(low, high).mean() > 0.7
+        ):
             centre_hz = mixture.low_hz + (low + high + width) / 2 * mixture.step_hz
             found += [
                 RateLine((high - low + shift) * mixture.step_hz, centre_hz, nats)
@@ -64,7 +66,7 @@ def rate_lines(mixture: Mixture, min_nats: float) -> list[RateLine]:
             ]
     lines: list[RateLine] = []
     for line in sorted(found, key=lambda line: -line.nats):
-        if all(_is_apart(line, other, mixture) for other in lines):
+        if all(_is_apart(line, other, mixture.step_hz) for other in lines):
             lines.append(line)
     return lines
 
@@ -82,11 +84,7 @@ def _peaks(product: np.ndarray, reach_bins: float, min_nats: float) -> list[tupl
     return list(zip(((places - reach) / 2).tolist(), powers[cells].tolist(), strict=True))
 
 
-def _is_apart(line: RateLine, stronger: RateLine, mixture: Mixture) -> bool:
-    """From the stronger line's sidelobes, and from its harmonics, which may have aliased."""
+def _is_apart(line: RateLine, stronger: RateLine, step_hz: float) -> bool:
+    """From the stronger line's sidelobes."""
     sidelobe_bins = max(_SAME_LINE_BINS, 2 * (stronger.nats / line.nats) ** 0.5)
-    multiples = np.arange(1, _HARMONICS + 1)
-    aliases_hz = np.abs(wrapped(multiples * stronger.rate_hz, mixture.sample_rate_hz))
-    reaches_bins = np.where(multiples <= 2, sidelobe_bins, 1 + 0.05 * multiples)
-    own_hz = abs(wrapped(line.rate_hz, mixture.sample_rate_hz))
-    return bool(np.all(np.abs(own_hz - aliases_hz) > reaches_bins * mixture.step_hz))
+    return abs(line.rate_hz - stronger.rate_hz) > sidelobe_bins * step_hz

@@ -16,6 +16,7 @@ from .emitters import Emitter, EmitterFit
 from .grouping import emitters_in
 from .labelling import Labelled, labelled
 from .mixture import Mixture
+from .rates import RATE_RANGE_WIDTHS
 
 _MAX_BANDS = 8
 _SAME_RATE = 5e-3
@@ -29,18 +30,26 @@ _SURE = 0.8
 def resolved(
     sources: list[Source], sightings: list[Sighting], window: Window, known: AnalysisOptions
 ) -> list[Source]:
-    """`sightings` are all that were examined, since a mixture may have passed for noise."""
+    """`sightings` need no source, since a mixture may have passed for noise or for a passband."""
     covered: list[tuple[Band, Sighting]] = []
     by_size = sorted(sightings, key=lambda seen: -seen.hump.band.width_hz * seen.hump.power)
     for sighting in by_size[:_MAX_BANDS]:
-        if any(_lies_in(sighting, band, other) for band, other in covered):
+        if any(
+            _lies_in(sighting, band, other) and not _is_narrow(sighting, other)
+            for band, other in covered
+        ):
             continue
         mixture = Mixture.of(window, sighting.hump.band, _longest_burst(sighting, window))
         fit = mixture and emitters_in(mixture, sighting.hump.band, known)
         if not (mixture and fit):
             continue
         covered.append((fit.band, sighting))
-        inside = [source for source in sources if _lies_in(source.sighting, fit.band, sighting)]
+        inside = [
+            source
+            for source in sources
+            if _lies_in(source.sighting, fit.band, sighting)
+            and not (_is_narrow(source.sighting, sighting) and _is_beyond_doubt(source))
+        ]
         around = [s for s in sources if fit.band.share_in(s.band) > 0.6 and s not in inside]
         if any(_is_beyond_doubt(s) and sighting.share_of_time_in(s.sighting) > 0.5 for s in around):
             continue
@@ -61,6 +70,11 @@ def resolved(
 
 def _lies_in(sighting: Sighting, band: Band, during: Sighting) -> bool:
     return sighting.hump.band.share_in(band) > 0.6 and sighting.share_of_time_in(during) > 0.5
+
+
+def _is_narrow(sighting: Sighting, wide: Sighting) -> bool:
+    """Whether its rate lies below those that are searched in the wide one."""
+    return sighting.hump.band.width_hz < RATE_RANGE_WIDTHS[0] * wide.hump.band.width_hz
 
 
 def _longest_burst(sighting: Sighting, window: Window) -> range:
@@ -98,7 +112,8 @@ def _better_than(
         return []
 
     results = labelled(mixture, fit, classes)
-    if not is_plainly_several and results[0].decision.modulation == UNKNOWN:
+    is_named = results[0].decision.modulation != UNKNOWN if sources else _is_sure(results[0])
+    if not (is_plainly_several or is_named):
         return []
     findings = [
         replace(twin.finding, offset_hz=twin.carrier_hz, power=result.emitter.power)

@@ -23,7 +23,7 @@ _ROUNDS = 10
 _EIGENVALUES = (0.06, 2.2)  # Of the covariance over the spectrum. Smaller ones are damped.
 _THINNED_SPREAD = 2.0  # The clock raises the largest by up to this factor.
 _MIN_NOISE = 0.02  # Of the emitters' own spectrum.
-_PROBE_SPACING_SYMBOLS = 24
+_PROBE_SPACING_SYMBOLS = 23  # A prime meets every phase of a rate in a simple ratio.
 _PROBE_BINS = 2**16
 
 
