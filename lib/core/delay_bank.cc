@@ -108,8 +108,13 @@ void delay_bank::read(size_t channel,
     for (; count > first && positions[count - 1] >= origin + d_chunk_length; --count)
         out[count - 1] = {};
     const sample* chunk = d_chunk;
-    for (size_t i = first; i < count; ++i)
-        out[i] = chunk[positions[i] - origin];
+    const int64_t last = d_chunk_length - 1;
+    for (size_t i = first; i < count; ++i) {
+        const int64_t place = positions[i] - origin;
+        // The processor's own prefetch stops at each page of memory.
+        __builtin_prefetch(chunk + std::min(place + 4096, last), 0, 2);
+        out[i] = chunk[place];
+    }
 }
 
 } // namespace gr::cthocs::core

@@ -40,8 +40,9 @@ size_t lane_fft::fast_length(size_t minimum)
 
 lane_fft::lane_fft(size_t length) : d_input(length), d_cells{0}
 {
-    for (const size_t radix : {5, 4, 3, 2})
-        for (; length % radix == 0; length /= radix)
+    // Two passes of radix 4 beat one of 8 and one of 2.
+    for (const size_t radix : {5, 3, 8, 4, 2})
+        for (; length % radix == 0 && (radix != 8 || length != 16); length /= radix)
             d_passes.push_back(make_pass(radix, length));
 
     // Span k of a pass holds the cells that leave the remainder k.

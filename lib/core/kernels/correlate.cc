@@ -26,10 +26,18 @@ HWY_INLINE void correlate_tile(const float* const* rows,
         for (size_t t = 0; t < Rows * Columns; ++t)
             tile[t] = Zero(floats);
         for (size_t i = lane; i < count; i += lane_multiple) {
-#pragma GCC unroll 12
-            for (size_t t = 0; t < Rows * Columns; ++t)
-                tile[t] = MulAdd(LoadU(floats, rows[t % Rows] + i),
-                                 LoadU(floats, columns[t / Rows] + i), tile[t]);
+            float_vector row[Rows];
+            for (size_t r = 0; r < Rows; ++r)
+                row[r] = LoadU(floats, rows[r] + i);
+#pragma GCC unroll 4
+            for (size_t c = 0; c < Columns; ++c) {
+                auto column = LoadU(floats, columns[c] + i);
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+                asm("" : "+v"(column.raw)); // Or GCC would load it again for each row.
+#endif
+                for (size_t r = 0; r < Rows; ++r)
+                    tile[c * Rows + r] = MulAdd(row[r], column, tile[c * Rows + r]);
+            }
         }
 #pragma GCC unroll 12
         for (size_t t = 0; t < Rows * Columns; ++t) {

@@ -118,7 +118,7 @@ void timed_sums(planes in,
 
 //! One pass of an FFT, which splits spans of \p length values into \p radix spans each.
 struct fft_pass {
-    size_t radix; //!< 2 to 5.
+    size_t radix; //!< 2 to 5, or 8.
     size_t length;
     std::vector<std::complex<float>> twiddles; //!< radix - 1 for each butterfly.
 };

@@ -58,6 +58,23 @@ HWY_INLINE void dft(complex_vector (&x)[5])
     x[0] = x[0] + sum1 + sum2;
 }
 
+HWY_INLINE void dft(complex_vector (&x)[8])
+{
+    complex_vector even[] = {x[0] + x[4], x[1] + x[5], x[2] + x[6], x[3] + x[7]};
+    complex_vector odd[] = {x[0] - x[4], x[1] - x[5], x[2] - x[6], x[3] - x[7]};
+    const auto root = Set(floats, 0.707106781f); // The cosine of an eighth of a turn.
+    odd[1] = root * complex_vector{Add(odd[1].re, odd[1].im), Sub(odd[1].im, odd[1].re)};
+    odd[2] = {odd[2].im, Neg(odd[2].re)};
+    odd[3] =
+        root * complex_vector{Sub(odd[3].im, odd[3].re), Neg(Add(odd[3].re, odd[3].im))};
+    dft(even);
+    dft(odd);
+    for (size_t k = 0; k < 4; ++k) {
+        x[2 * k] = even[k];
+        x[2 * k + 1] = odd[k];
+    }
+}
+
 template <size_t Radix>
 void butterflies(complex_lanes* values, size_t count, const fft_pass& pass)
 {
@@ -83,8 +100,9 @@ void butterflies(complex_lanes* values, size_t count, const fft_pass& pass)
 
 void run_pass(complex_lanes* values, size_t count, const fft_pass& pass)
 {
-    constexpr decltype(&butterflies<2>) by_radix[] = {butterflies<2>, butterflies<3>,
-                                                      butterflies<4>, butterflies<5>};
+    constexpr decltype(&butterflies<2>) by_radix[] = {
+        butterflies<2>, butterflies<3>, butterflies<4>, butterflies<5>,
+        nullptr,        nullptr,        butterflies<8>};
     by_radix[pass.radix - 2](values, count, pass);
 }
 

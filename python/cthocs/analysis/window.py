@@ -4,8 +4,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy  # It loads its signal package, which is slow, only on use.
 from scipy.fft import next_fast_len
-from scipy.signal import hilbert
 
 from .._arguments import Samples
 from .._notices import warn
@@ -114,4 +114,6 @@ def _conditioned(
 
 
 def _analytic(samples: np.ndarray) -> Samples:
-    return hilbert(samples, next_fast_len(len(samples)))[: len(samples)].astype(np.complex64)
+    return scipy.signal.hilbert(samples, next_fast_len(len(samples)))[: len(samples)].astype(
+        np.complex64
+    )

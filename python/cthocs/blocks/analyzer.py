@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from importlib import import_module
 from typing import Any
 
 import pmt
@@ -75,6 +76,7 @@ class _WindowAnalysis:
         self._warn = warning_log("cthocs.analyzer")
         self._next_picture_s = 0.0
         single_threaded_blas()
+        import_module("scipy.signal")  # Now, so that the first window need not wait for it.
 
     def __call__(self, window: Any) -> Publisher:
         known, origin = self.known.now, window.origin

@@ -2,8 +2,8 @@
 """Reads a span without DC, and analytic if it was real."""
 
 import numpy as np
+import scipy  # It loads its signal package, which is slow, only on use.
 from scipy.fft import next_fast_len
-from scipy.signal import hilbert
 
 from ..._arguments import Samples
 from ...recordings.recording import UniformRecording, widened
@@ -34,6 +34,8 @@ def read_through_front_end(
     with np.errstate(over="ignore", invalid="ignore"):
         samples = np.where(finite, raw - raw.dtype.type(offset), 0)
     if recording.is_real:
-        samples = hilbert(samples, next_fast_len(len(samples) + margin))[: len(samples)]
+        samples = scipy.signal.hilbert(samples, next_fast_len(len(samples) + margin))[
+            : len(samples)
+        ]
     samples[~finite] = np.nan
     return samples[span.start - around.start :][: len(span)].astype(np.complex64, copy=False)
