@@ -123,8 +123,8 @@ parameters:
 -   id: threads
     label: Threads
     category: Stream
-    dtype: int
-    default: '1'
+    dtype: raw
+    default: None
     hide: part
 
 inputs:
@@ -159,7 +159,7 @@ asserts:
 - ${ 4 <= reference_cells <= 256 and reference_cells % 2 == 0 }
 - ${ 0 <= guard_cells <= 64 }
 - ${ 1 <= max_peaks <= 256 }
-- ${ 1 <= threads <= 256 }
+- ${ threads is None or 1 <= threads <= 256 }
 
 templates:
     imports: from gnuradio import cthocs
@@ -205,7 +205,7 @@ documentation: |-
     Odd Blocks: No is faster, but wrong for OOK, a pilot tone or a DC offset.
     Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
     Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
-    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
+    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once; None means two for a search, and else one.
 
     cumulants: a dictionary for each window.
     spectrum: a PDU for each order and window, in dB. Connecting it costs a full-length FFT.

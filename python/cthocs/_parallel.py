@@ -11,9 +11,10 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 from itertools import islice
 from multiprocessing.connection import wait
 from typing import Any
@@ -37,6 +38,17 @@ def core_count() -> int:
 def single_threaded_blas() -> AbstractContextManager[object]:
     """For the whole process, from now on. Its threads would only spin on our small matrices."""
     return threadpool_limits(1, "blas")
+
+
+def map_one_ahead(function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
+    """The results in order. A thread works on the next while the caller uses this one."""
+    with ThreadPoolExecutor(1) as pool:
+        futures = (pool.submit(copy_context().run, function, task) for task in tasks)
+        ahead = deque(islice(futures, 1))
+        while ahead:
+            result = ahead.popleft().result()
+            ahead.extend(islice(futures, 1))
+            yield result
 
 
 def crashes(action: Callable[[], object]) -> bool:

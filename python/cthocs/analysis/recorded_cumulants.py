@@ -2,10 +2,13 @@
 """Cyclic moments and cumulants of a recording, window by window."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._arguments import Indices, Samples
+from .._parallel import map_one_ahead
 from ..estimation.estimator import Estimator, KeptEstimator
 from ..estimation.results import WindowResult
 from ..estimation.sampling import kept_indices
@@ -14,6 +17,8 @@ from ..recordings.recording import KeptRecording, Recording, UniformRecording
 from .front_end.reading import check_front_end, read_through_front_end
 
 _LONGEST_DEFAULT_WINDOW = 2**22
+
+_KeptPiece = tuple[Indices, Samples, int]  # The last is where the piece ends.
 
 
 def estimate_recording(
@@ -34,6 +39,7 @@ def estimate_recording(
     By default a window is the whole capture, up to 2^22 samples.
     """
     check_front_end(front_end)
+    clock: dict[str, Any] = {"gamma": gamma, "seed": seed, "min_spacing": min_spacing}
     for capture, part in recording.parts(recording.span(start_s, duration_s)):
         default_length = window_length or len(recording.clip(part[:_LONGEST_DEFAULT_WINDOW]))
         settings = {
@@ -42,36 +48,43 @@ def estimate_recording(
             "window_length": default_length,
             **options,
         }
-        if isinstance(recording, UniformRecording) and _gathers_first(
-            recording, orders, gamma, front_end
-        ):
-            kept_estimator = KeptEstimator(orders, **settings)
-            for piece in recording.pieces(part):
-                indices = kept_indices(
-                    len(piece), gamma, seed, piece.start, min_spacing=min_spacing
-                )
-                values = recording.read_at(piece, indices).astype(np.complex64, copy=False)
-                yield from kept_estimator.push(indices, values[None], piece.stop)
-            yield from kept_estimator.finish()
-        elif isinstance(recording, UniformRecording):
-            estimator = Estimator(
-                orders, gamma=gamma, seed=seed, min_spacing=min_spacing, **settings
+        # A pipe may wait for ever, so only a file is read ahead.
+        each = map_one_ahead if recording.origin.is_stored else map
+        pieces, lags = recording.pieces(part), channel_lags(orders)
+        assert isinstance(recording, KeptRecording | UniformRecording)
+        if isinstance(recording, KeptRecording):
+            recording.check_clock(gamma, seed, min_spacing)
+            read_kept = partial(_stored_samples, recording, lags)
+        elif _gathers_first(recording, lags, gamma, front_end):
+            read_kept = partial(_gathered_samples, recording, clock)
+        else:
+            estimator = Estimator(orders, **clock, **settings)
+            read = partial(
+                read_through_front_end, recording, capture=capture.samples, front_end=front_end
             )
-            for piece in recording.pieces(part):
-                samples = read_through_front_end(recording, piece, capture.samples, front_end)
+            for samples in each(read, pieces):
                 yield from estimator.push(samples)
             yield from estimator.finish()
-        elif isinstance(recording, KeptRecording):
-            recording.check_clock(gamma, seed, min_spacing)
-            kept_estimator, lags = KeptEstimator(orders, **settings), channel_lags(orders)
-            for piece in recording.pieces(part):
-                yield from kept_estimator.push(*recording.read_kept(piece, lags), piece.stop)
-            yield from kept_estimator.finish()
+            continue
+        kept_estimator = KeptEstimator(orders, **settings)
+        for kept in each(read_kept, pieces):
+            yield from kept_estimator.push(*kept)
+        yield from kept_estimator.finish()
 
 
-def _gathers_first(
-    recording: Recording, orders: Sequence[Order], gamma: float, front_end: str
-) -> bool:
+def _stored_samples(recording: KeptRecording, lags: list[float], piece: range) -> _KeptPiece:
+    return *recording.read_kept(piece, lags), piece.stop
+
+
+def _gathered_samples(
+    recording: UniformRecording, clock: dict[str, Any], piece: range
+) -> _KeptPiece:
+    indices = kept_indices(len(piece), start_sample=piece.start, **clock)
+    values = recording.read_at(piece, indices).astype(np.complex64, copy=False)
+    return indices, values[None], piece.stop
+
+
+def _gathers_first(recording: Recording, lags: list[float], gamma: float, front_end: str) -> bool:
     """Whether it pays to pick the kept samples before they are converted."""
     needs_converting = recording.is_real or recording.sample_type.part != np.float32
-    return needs_converting and gamma <= 0.25 and front_end == "off" and channel_lags(orders) == [0]
+    return needs_converting and gamma <= 0.25 and front_end == "off" and lags == [0]

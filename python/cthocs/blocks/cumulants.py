@@ -17,6 +17,9 @@ def _split(options: dict[str, Any]) -> tuple[StreamOptions, EstimatorOptions]:
     options.setdefault("follow_tags", "sample_rate_hz" in options)
     # A block computes spectra only while its port is connected, so they can be on by default.
     options.setdefault("spectrum_bins", 1024)
+    # A search is worth the hand-over to a second thread, and known frequencies are not.
+    if options.get("threads") is None:
+        options["threads"] = 2 if options.get("symbol_rate_hz") is None else 1
     return StreamOptions.taken_from(options), EstimatorOptions(**options)
 
 

@@ -29,7 +29,7 @@ class StreamOptions:
             it off behind a block that resamples or shifts, as those leave the tags as they were.
         when_behind: `wait` holds the source back, `skip` drops whole windows and counts them,
             and `auto` skips only if the source is live.
-        threads: How many windows may be analysed at once.
+        threads: How many windows may be analysed at once. The cumulant blocks take 2 for a search.
     """
 
     center_frequency_hz: float | None = None

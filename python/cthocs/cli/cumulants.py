@@ -159,7 +159,7 @@ def _line_records(window: WindowResult) -> list[dict[str, Any]]:
         {
             "n": order.n,
             "q": order.q,
-            "lags": [lag if lag % 1 else int(lag) for lag in order.lags],
+            "lags": lags,
             "cycle_hz": cycle_hz,
             "re": value.real,
             "im": value.imag,
@@ -167,6 +167,7 @@ def _line_records(window: WindowResult) -> list[dict[str, Any]]:
             "detected": detected,
         }
         for order in window.orders
+        for lags in [[lag if lag % 1 else int(lag) for lag in order.lags]]
         for cycle_hz, value, error, detected in zip(
             order.cumulants.cycle_hz.tolist(),
             order.cumulants.values.tolist(),

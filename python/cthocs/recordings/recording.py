@@ -59,6 +59,11 @@ class Origin:
     metadata: dict[str, Any] = field(default_factory=dict)
     first_index: int = 0
 
+    @property
+    def is_stored(self) -> bool:
+        """Whether it lies in ordinary files, which a read never waits for."""
+        return bool(self.files) and all(file.is_file() for file in self.files)
+
 
 class Recording:
     """A signal that is read in pieces. `open_recording` makes one from a file."""
