@@ -24,7 +24,11 @@ def capped(line, folder, *, file_size_bytes=None, home=None, **pipes):
         if file_size_bytes:
             resource.setrlimit(resource.RLIMIT_FSIZE, (file_size_bytes,) * 2)
 
-    environment = {k: v for k, v in os.environ.items() if k != "HOME" and not k.startswith("XDG_")}
+    environment = {
+        k: v
+        for k, v in os.environ.items()
+        if not k.startswith(("HOME", "XDG_", "PYTHONUNBUFFERED"))
+    }
     environment |= {
         "OPENBLAS_NUM_THREADS": "1",
         "MALLOC_ARENA_MAX": "1",
@@ -191,8 +195,9 @@ def test_a_thousand_starts_and_stops_leak_nothing():
             wait_until(lambda: chain.nitems_read(0) > 0)
         graph.stop()
         graph.wait()
-    memory_bytes, files, threads = np.subtract(usage(), before)
+    memory_bytes, files, _ = np.subtract(usage(), before)
     assert memory_bytes < 12 * 2**20
-    assert files <= 0 and threads <= 0  # noqa: PT018
+    assert files <= 0
+    wait_until(lambda: usage()[2] <= before[2])  # A joined thread stays listed for a moment.
     assert chain.results()
     assert analyzer.results()

@@ -56,10 +56,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
         return status
     except BrokenPipeError:
-        # The reader has what it wanted. Python would complain of the pipe again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        _drop_unwritable_output()
+        return 0  # The reader has what it wanted.
     except OSError as error:
+        _drop_unwritable_output()
         tell(f"{error.filename or 'output'}: {describe_error(error)}")
         return INPUT_FAILED
     except ImportError as error:
@@ -72,6 +72,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return options.usage_error(str(error))
     except KeyboardInterrupt:
         return _INTERRUPTED
+
+
+def _drop_unwritable_output() -> None:
+    """Or Python would complain of it again at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _reopen_closed_streams() -> None:
