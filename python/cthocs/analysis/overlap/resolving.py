@@ -22,6 +22,7 @@ _MAX_BANDS = 8
 _SAME_RATE = 5e-3
 _ALONE_SHARE = 0.92
 _FAINT_POWER = 0.01  # Of the window's.
+_CLEAR_NATS = 60.0
 _MIN_TONE_SHARE = 0.1
 _TONE_CONFIDENCE = 0.9
 _SURE = 0.8
@@ -108,7 +109,9 @@ def _better_than(
     if not is_plainly_several and (any(twins) or standing):
         return []
     classes = hints.catalogue.overlapping_constellations
-    if not classes or not (sources or fit.is_complete or power > _FAINT_POWER):
+    # Splatter and ghosts have faint lines too, where the search rightly listed nothing.
+    stands_out = power > _FAINT_POWER and fit.emitters[0].nats > _CLEAR_NATS
+    if not classes or not (sources or fit.is_complete or stands_out):
         return []
 
     results = labelled(mixture, fit, classes)
