@@ -58,9 +58,7 @@ def moment_variance(
     """E|estimate - its mean|² for a cyclic moment. `gamma` may be an array."""
     native_order(n, q)
     separations = _separations(model, length)
-    moment = moments_from(_joint_cumulants(model, separations))
-    later, earlier = moment((n - q, q, 0, 0)), moment((0, 0, q, n - q))
-    covariance = moment((n - q, q, q, n - q)) - later * earlier
+    covariance, earlier = _product_terms(model, separations, (n - q, q), (q, n - q))
     return _variance(model, separations, covariance, np.conj(earlier), length, gamma, harmonic)
 
 
@@ -82,9 +80,7 @@ def moment_pseudovariance(
     It tells how the variance is shared between the size and the angle of the estimate.
     """
     separations = _separations(model, length)
-    moment = moments_from(_joint_cumulants(model, separations))
-    later, earlier = moment((n - q, q, 0, 0)), moment((0, 0, n - q, q))
-    covariance = moment((n - q, q, n - q, q)) - later * earlier
+    covariance, earlier = _product_terms(model, separations, (n - q, q), (n - q, q))
     return _pseudovariance(model, separations, covariance, earlier, length, gamma, harmonic)
 
 
@@ -94,6 +90,15 @@ def cumulant_pseudovariance(
     separations = _separations(model, length)
     covariance, constant_term = _appell_terms(model, separations, (n - q, q), (n - q, q))
     return _pseudovariance(model, separations, covariance, constant_term, length, gamma, harmonic)
+
+
+def _product_terms(
+    model: SignalModel, separations: NDArray[np.float64], later: Counts, earlier: Counts
+) -> tuple[Any, Any]:
+    """The covariance of two lag products, and the earlier one's mean."""
+    moment = moments_from(_joint_cumulants(model, separations))
+    later_mean, earlier_mean = moment((*later, 0, 0)), moment((0, 0, *earlier))
+    return moment((*later, *earlier)) - later_mean * earlier_mean, earlier_mean
 
 
 def _appell_terms(
