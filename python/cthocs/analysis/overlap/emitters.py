@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.fft import fft, ifft
-from scipy.ndimage import uniform_filter1d
+from scipy.fft import fft
 from scipy.optimize import least_squares
 
 from ...theory.pulses import Pulse
@@ -69,9 +68,9 @@ class CyclicSpectrum:
     def __init__(self, mixture: Mixture, line: RateLine) -> None:
         self._mixture, self._line = mixture, line
         turns = line.rate_hz / mixture.rate_hz * np.arange(len(mixture.bins))
-        lowered = fft(ifft(mixture.bins) * phasors(-turns), overwrite_x=True)
+        lowered = fft(mixture.samples * phasors(-turns), overwrite_x=True)
         self.values = mixture.by_cell(lowered * mixture.bins.conj()).astype(complex)
-        density = uniform_filter1d(mixture.density, 3, mode="nearest")
+        density = mixture.smooth_density
         higher = np.interp(mixture.cell_hz + line.rate_hz, mixture.cell_hz, density, right=np.inf)
         self.weights = mixture.looks / (density * higher)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import fft, next_fast_len
-from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.fft import fft, ifft, next_fast_len
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from ..._arguments import Samples
 from ..front_end.channel import Band, powers_of
@@ -111,6 +111,11 @@ class Mixture:
         return FADE_SHARE * duration_s, (1 - FADE_SHARE) * duration_s
 
     @cached_property
+    def samples(self) -> Samples:
+        """At `rate_hz`, with `low_hz` moved to zero."""
+        return ifft(self.bins)
+
+    @cached_property
     def cell_hz(self) -> Floats:
         return self.low_hz + self.step_hz * (
             self.bins_per_cell * (np.arange(_CELL_COUNT) + 0.5) - 0.5
@@ -123,6 +128,10 @@ class Mixture:
             _DYNAMIC_RANGE * density.max(), density[self.is_seen].min(initial=np.inf), 1e-30
         )
         return np.maximum(density, floor)
+
+    @cached_property
+    def smooth_density(self) -> Floats:
+        return uniform_filter1d(self.density, 3, mode="nearest")
 
     @cached_property
     def floor_density(self) -> float:

@@ -6,7 +6,6 @@ from itertools import combinations
 
 import numpy as np
 from scipy.fft import fft, ifft, next_fast_len
-from scipy.ndimage import uniform_filter1d
 
 from ..blind.pieces import peak_offset
 from ..front_end.channel import powers_of
@@ -38,7 +37,7 @@ def rate_lines(mixture: Mixture, min_nats: float) -> list[RateLine]:
     """
     unit = mixture.hump_width_hz / mixture.step_hz
     width, hop = next_fast_len(round(_PART_WIDTH * unit)), round(_HOP * unit)
-    density = uniform_filter1d(mixture.density, 3, mode="nearest")
+    density = mixture.smooth_density
     white = mixture.bins * np.repeat(density**-0.5, mixture.bins_per_cell).astype(np.float32)
     taper = np.sin(np.pi * (np.arange(width, dtype=np.float32) + 0.5) / width)
     is_occupied = density > _OCCUPIED_RATIO * mixture.floor_density
