@@ -4,15 +4,16 @@
     python drive_example.py MODULE.py STEP...
 
 A step is a modulation, to wait until the display names it, or a statement on the `graph`.
+It must be named in two pictures, as the first may be of a window that spans a change.
 """
 
 import json
 import runpy
 import sys
-import time
 from dataclasses import asdict
 from pathlib import Path
 
+from helpers import wait_until
 from PyQt5 import QtWidgets
 
 path, *steps = sys.argv[1:]
@@ -21,14 +22,19 @@ graph = runpy.run_path(path)[Path(path).stem]()
 widget = graph.display.widget()
 graph.show()
 graph.start()
-give_up_s = time.monotonic() + 60
+
+
+def wait_for_picture_of(modulation):
+    widget.spectrum.clear_notes()
+    wait_until(lambda: application.processEvents() or widget.spectrum.labels()[:1] == [modulation])
+
+
 for step in steps:
     if "(" in step:
         exec(step)
-        continue
-    while widget.spectrum.labels()[:1] != [step] and time.monotonic() < give_up_s:
-        application.processEvents()
-        time.sleep(0.01)
+    else:
+        wait_for_picture_of(step)
+        wait_for_picture_of(step)
 graph.stop()
 graph.wait()
 state = {

@@ -89,9 +89,7 @@ def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
         f"sensor = subprocess.Popen([sys.executable, '{compiled}/sensor.py']); "
         "graph.start()"
     )
-    rejoin = (
-        "graph.stop(); graph.wait(); widget.spectrum.clear_notes(); time.sleep(0.5); graph.start()"
-    )
+    rejoin = "import time; graph.stop(); graph.wait(); time.sleep(0.5); graph.start()"
     state = drive("processor", launch, "8psk", rejoin, "8psk", "sensor.kill()")
     whole = [report for report in state["reports"] if report["duration_s"] > 0.26]
     assert len(whole) >= 2
@@ -105,9 +103,10 @@ def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
 
 
 def test_a_frozen_display_does_not_hold_the_stream_back(drive):
-    freeze = "from helpers import wait_until; wait_until(lambda: len(graph.analyzer.results()) > 4)"
-    state = drive("simulated_signal", freeze, "16qam")
-    assert len(state["history"]) > 4
+    # A report is in the results a moment before it is sent, so the sixth vouches for five.
+    freeze = "wait_until(lambda: len(graph.analyzer.results()) >= 6)"
+    thaw = "graph.stop(); graph.wait(); widget.refresh()"
+    assert drive("simulated_signal", freeze, thaw)["history"][:5] == ["16qam"] * 5
 
 
 def test_the_headless_scripts():

@@ -109,10 +109,10 @@ def test_a_cluster_that_loses_a_worker_midway(cli, cluster):
     line = f"cthocs analyze . --rate 1 --json --scheduler {cluster.scheduler.address}".split()
     process_ids = cluster.run(os.getpid)
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
-        while not (busy := [worker for worker, tasks in cluster.processing().items() if tasks]):
-            time.sleep(0.01)
         first = process.stdout.readline()
-        assert cluster.processing()[busy[0]]
+        while not (busy := [worker for worker, tasks in cluster.processing().items() if tasks]):
+            assert process.poll() is None, "it ended before a worker could be lost"
+            time.sleep(0.002)
         os.kill(process_ids[busy[0]], signal.SIGKILL)
         assert first + process.stdout.read() == expected
     assert process.returncode == 0

@@ -88,17 +88,19 @@ def test_gamma_can_change_on_the_way():
     encoder = cthocs.packet_encoder(
         sample_rate_hz=1e5, packet_length=3001, sample_format="cf32", **CLOCK
     )
-    graph.connect(source(X, 500), blocks.throttle(8, 1e5), encoder)
+    graph.connect(blocks.vector_source_c(X, True), blocks.throttle(8, 1e5), encoder)
     messages = listen(graph, encoder, "packets")
     graph.start()
-    wait_until(lambda: encoder.nitems_read(0) > 0)
+    wait_until(messages)
     encoder.set_gamma(0.6)
+    wait_until(lambda: pmt.to_python(pmt.car(messages()[-1]))["gamma"] == 0.6)
+    graph.stop()
     graph.wait()
     assert {pmt.to_python(pmt.car(m))["gamma"] for m in messages()} == {0.2, 0.6}
     indices, (values,), _, _ = decoded(
         messages(), sum(pmt.length(pmt.cdr(m)) // 8 for m in messages())
     )
-    np.testing.assert_array_equal(values, X[indices])
+    np.testing.assert_array_equal(values, X[indices % len(X)])
 
 
 def test_foreign_and_damaged_messages_are_named_and_ignored(capfd):
