@@ -18,6 +18,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: min_spacing
+    label: Minimum Spacing
+    dtype: int
+    default: '1'
+    hide: part
 -   id: sample_rate_hz
     label: Sample Rate (Hz)
     dtype: real
@@ -102,6 +107,7 @@ asserts:
 - ${ len(classes) > 0 }
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 - ${ 0 < symbol_rate_hz <= sample_rate_hz }
 - ${ abs(carrier_hz) <= sample_rate_hz }
 - ${ 0 <= roll_off <= 1 }
@@ -117,6 +123,7 @@ templates:
             classes=${classes},
             gamma=${gamma},
             seed=${seed},
+            min_spacing=${min_spacing},
             sample_rate_hz=${sample_rate_hz},
             symbol_rate_hz=${symbol_rate_hz},
             carrier_hz=${carrier_hz},
@@ -143,6 +150,7 @@ documentation: |-
     Classes: a list of names, or a dictionary from your own names to lists of points.
     Gamma: the fraction of the samples that the clock keeps, in (0, 1].
     Seed: the same seed and gamma always keep the same samples.
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
     Amplitude: None estimates it.
     Method: Likelihood, or the paper's minimum distance on |C40|, which needs the amplitude.
     Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.

@@ -18,6 +18,11 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: min_spacing
+    label: Minimum Spacing
+    dtype: int
+    default: '1'
+    hide: part
 -   id: lags
     label: Lags (samples)
     dtype: real_vector
@@ -59,6 +64,7 @@ asserts:
 - ${ sample_rate_hz > 0 }
 - ${ 0 < gamma <= 1 }
 - ${ seed >= 0 }
+- ${ min_spacing == 1 or (min_spacing > 1 and gamma * min_spacing <= 0.8 + 1e-12) }
 - ${ 1 <= len(set(lags)) <= 64 }
 - ${ packet_length is None or 1 <= packet_length <= 2**24 }
 
@@ -69,6 +75,7 @@ templates:
             sample_rate_hz=${sample_rate_hz},
             gamma=${gamma},
             seed=${seed},
+            min_spacing=${min_spacing},
             lags=${lags},
             sample_format="${sample_format}",
             packet_length=${packet_length},
@@ -84,6 +91,7 @@ documentation: |-
     Samples a stream and sends only the kept samples, as PDUs for a ZMQ Message Sink. No index is sent: each packet says where on the clock it lies, so Packet Decoder can join late or lose any of them.
 
     Gamma: the fraction of the samples to keep.
+    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
     Lags: each distinct one adds a channel, and as much traffic again.
     Format: an integer one maps -1 to 1 onto its range, and clips beyond.
     Packet: None means about an eighth of a second.

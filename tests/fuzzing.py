@@ -68,6 +68,8 @@ ODD_VALUES = (
 )
 ODD_WORDS = (b"nan", b"-", b"1e400", b"9" * 30, b'"', b";", b",", b"\n", b"\0", b"j", b"(", b"\xff")
 PACKET = PacketHeader(
+    clock="bernoulli",
+    min_spacing=1,
     gamma=0.5,
     seed="3",
     lags=[0.0, 1.0],

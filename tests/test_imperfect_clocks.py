@@ -181,11 +181,24 @@ def test_every_way_keeps_the_same_samples(tmp_path):
         assert cthocs.analyze(recording).signals == report.signals
 
 
+def test_the_classifiers_read_only_what_the_spaced_clock_keeps():
+    clock, known = {"gamma": 0.2, "seed": 4, "min_spacing": 3}, {"pulse": "rc:0.3", **RATES}
+    x = cthocs.simulate("8psk", 3000, snr_db=3, **RATES)
+    kept = cthocs.kept_indices(len(x), **clock)
+    expected = cthocs.Classifier(**known).classify(x[kept], indices=kept)
+    assert 0.25 < expected.confidence < 1  # So other samples would give other probabilities.
+    assert cthocs.Classifier(**known).classify(x, **clock) == expected
+    run(source(x), block := cthocs.classifier(window_length=len(x), **clock, **known))
+    assert block.results()[0].probabilities == expected.probabilities
+
+
 def test_a_setter_keeps_gamma_within_the_spacing():
     for block in (
         cthocs.nu_clock(0.1, min_spacing=4),
         cthocs.cumulant_chain([(2, 0)], gamma=0.1, min_spacing=4),
         cthocs.analyzer(1, gamma=0.1, min_spacing=4),
+        cthocs.classifier(gamma=0.1, min_spacing=4, pulse="rect", **RATES),
+        cthocs.packet_encoder(sample_rate_hz=1, gamma=0.1, min_spacing=4),
     ):
         with pytest.raises(ValueError, match=r"at most 0\.2,"):
             block.set_gamma(0.3)

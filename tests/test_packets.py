@@ -83,6 +83,15 @@ def test_a_decoder_picks_its_lags_and_integers_come_close():
     np.testing.assert_allclose(rows, [X[expected], np.r_[0, 0, 0, X][expected]], atol=2**-15)
 
 
+def test_the_spaced_clock_crosses_the_link():
+    packets = encoded(min_spacing=3)[2:]
+    expected = cthocs.kept_indices(6 * PACKET, **CLOCK, start_sample=2 * PACKET, min_spacing=3)
+    indices, (values,), _, _ = decoded(packets, len(expected))
+    assert pmt.to_python(pmt.car(packets[0]))["clock"] == "spaced"
+    np.testing.assert_array_equal(indices, expected)
+    np.testing.assert_array_equal(values, X[expected])
+
+
 def test_gamma_can_change_on_the_way():
     graph = gr.top_block()
     encoder = cthocs.packet_encoder(
@@ -117,6 +126,7 @@ def test_foreign_and_damaged_messages_are_named_and_ignored(capfd):
         pmt.cons(pmt.car(first), pmt.make_u8vector(3, 0)),
         *(altered(*change) for change in [("version", 2), ("length", 2**40), ("gamma", "x")]),
         *(altered(*change) for change in [("rx_time_s", np.inf), ("center_frequency_hz", "x")]),
+        *(altered(*change) for change in [("clock", "spaced"), ("min_spacing", 1.5)]),
     ]
     indices, *_ = decoded([*junk, second], len(kept_in([1])))
     np.testing.assert_array_equal(indices, kept_in([1]))
@@ -125,6 +135,8 @@ def test_foreign_and_damaged_messages_are_named_and_ignored(capfd):
         "not a PDU",
         "not a packet",
         "size does not fit",
+        "spacing does not fit",
+        "min_spacing cannot be 1.5",
         "newer gr-cthocs",
         "length",
     ):

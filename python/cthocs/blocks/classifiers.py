@@ -55,6 +55,7 @@ class classifier(RetuneSetters, _native.window_sink):
         carrier_hz: float,
         gamma: float = 1.0,
         seed: int = 0,
+        min_spacing: int = 1,
         window_length: int = 131072,
         history_length: int = 256,
         **options: Any,
@@ -89,7 +90,7 @@ class classifier(RetuneSetters, _native.window_sink):
             whole_number("window_length", window_length),
             rate_hz,
             stream.native(),
-            native_clock(gamma, seed),
+            native_clock(gamma, seed, min_spacing),
             [0.0],
             None,
         )

@@ -11,8 +11,9 @@ import pmt
 from gnuradio import gr
 
 from .. import _native
-from .._arguments import checked_seed, native_clock, whole_number
+from .._arguments import native_clock, whole_number
 from ..orders import lag_list
+from ..recordings.compressed import clock_name
 from ..recordings.packets import PacketHeader
 from ..recordings.recording import live_piece_length
 from ..recordings.sample_types import complex_format
@@ -38,6 +39,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
         sample_rate_hz: float,
         gamma: float,
         seed: int = 0,
+        min_spacing: int = 1,
         lags: Sequence[float] = (0,),
         sample_format: str = "cs16",
         packet_length: int | None = None,
@@ -46,12 +48,15 @@ class packet_encoder(RetuneSetters, _native.window_sink):
     ) -> None:
         complex_format(sample_format)
         _native.check_sample_rate(sample_rate_hz)
-        channel_lags, seed = _native.channel_lags(lag_list(lags)), checked_seed(seed)
+        channel_lags = _native.channel_lags(lag_list(lags))
+        clock = native_clock(gamma, seed, min_spacing)
 
         def pack(window: Any) -> Publisher:
             header = PacketHeader(
+                clock=clock_name(clock.min_spacing),
+                min_spacing=clock.min_spacing,
                 gamma=window.gamma,
-                seed=str(seed),
+                seed=str(clock.seed),
                 lags=channel_lags,
                 sample_format=sample_format,
                 start_sample=window.start_sample,
@@ -78,7 +83,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
             whole_number("packet_length", packet_length, 1, _native.MAX_WINDOW_LENGTH),
             sample_rate_hz,
             stream.native(),
-            native_clock(gamma, seed),
+            clock,
             channel_lags,
             None,
         )

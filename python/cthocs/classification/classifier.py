@@ -63,6 +63,7 @@ class Classifier:
         *,
         gamma: float = 1.0,
         seed: int = 0,
+        min_spacing: int = 1,
         indices: ArrayLike | None = None,
     ) -> Decision:
         """Decides from a full-rate array and the clock, or from values at `indices`.
@@ -71,9 +72,11 @@ class Classifier:
         samples, a constant, or nothing of the given amplitude.
         """
         if indices is None:
-            times, values = take_samples(samples, gamma, seed)
-        elif gamma != 1 or seed != 0:
-            raise ValueError("indices take the place of the clock: leave out gamma and seed")
+            times, values = take_samples(samples, gamma, seed, min_spacing=min_spacing)
+        elif (gamma, seed, min_spacing) != (1, 0, 1):
+            raise ValueError(
+                "indices take the place of the clock: leave out gamma, seed and min_spacing"
+            )
         else:
             times, values = index_array(indices), sample_array(samples)
         if len(times) != len(values):

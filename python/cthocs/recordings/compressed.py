@@ -23,7 +23,7 @@ from .stored_bytes import StoredBytes, Table, parsing
 
 EXTENSION = "cthocs"
 VERSION = "1.0.0"
-CLOCK, SPACED_CLOCK = "bernoulli", "spaced"
+CLOCKS = CLOCK, SPACED_CLOCK = "bernoulli", "spaced"
 
 _KEPT_PER_LANDMARK = 2**16
 _MAX_LENGTH = 2**62
@@ -117,6 +117,10 @@ class CompressedRecording(KeptRecording):
         return captures
 
 
+def clock_name(min_spacing: int) -> str:
+    return CLOCK if min_spacing == 1 else SPACED_CLOCK
+
+
 def check_gamma(gamma: float) -> None:
     """Finding a sample means running the clock, which must end in good time."""
     if not _MIN_GAMMA <= gamma <= 1:
@@ -128,10 +132,7 @@ def _check_version(fields: Metadata) -> None:
     version = next((str(e.get("version")) for e in declared if e.get("name") == EXTENSION), None)
     if version is None:
         raise RecordingError(f"its core:extensions do not declare {EXTENSION}")
-    if version.split(".")[0] != VERSION.split(".")[0] or fields.get("cthocs:clock") not in (
-        CLOCK,
-        SPACED_CLOCK,
-    ):
+    if version.split(".")[0] != VERSION.split(".")[0] or fields.get("cthocs:clock") not in CLOCKS:
         raise RecordingError(
             f"it is of format {version} with the clock {fields.get('cthocs:clock')!r}, "
             "which needs a newer gr-cthocs"

@@ -9,7 +9,7 @@ from pathlib import Path
 from .. import _native
 from .._arguments import native_clock
 from ..orders import lag_list
-from .compressed import CLOCK, EXTENSION, SPACED_CLOCK, VERSION, check_gamma
+from .compressed import EXTENSION, VERSION, check_gamma, clock_name
 from .recording import Capture
 from .sample_types import Items, SampleType
 from .sigmf_metadata import SPECIFICATION, Metadata, save_metadata, sigmf_package
@@ -61,11 +61,8 @@ class CompressedWriter:
             "core:recorder": f"gr-cthocs {_native.VERSION}",
             **{k: v for k, v in (source_fields or {}).items() if k in _CARRIED_FIELDS},
             "core:extensions": [{"name": EXTENSION, "version": VERSION, "optional": False}],
-            **(
-                {"cthocs:clock": CLOCK}
-                if clock.min_spacing == 1
-                else {"cthocs:clock": SPACED_CLOCK, "cthocs:min_spacing": clock.min_spacing}
-            ),
+            "cthocs:clock": clock_name(clock.min_spacing),
+            **({"cthocs:min_spacing": clock.min_spacing} if clock.min_spacing > 1 else {}),
             "cthocs:gamma": float(gamma),
             # Many JSON tools round larger integers.
             "cthocs:seed": seed if seed < 2**53 else str(seed),

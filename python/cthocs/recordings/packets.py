@@ -6,35 +6,24 @@ docs/live.md specifies the format.
 
 import math
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_origin
 
 import numpy as np
 
 from .. import _native
 from .._arguments import Indices, Samples, sample_count, whole_number
 from ..estimation.sampling import kept_indices
-from .compressed import CLOCK
+from .compressed import CLOCKS, clock_name
 from .sample_types import complex_format
 
 VERSION = 1
-
-_NUMBER = (float, int)
-_KINDS: dict[str, Any] = {
-    "gamma": _NUMBER,
-    "seed": str,
-    "lags": list,
-    "sample_format": str,
-    "capture_start_sample": int,
-    "sample_rate_hz": _NUMBER,
-    "center_frequency_hz": (*_NUMBER, type(None)),
-    "rx_time_s": (*_NUMBER, type(None)),
-}
 
 
 @dataclass(frozen=True, kw_only=True)
 class PacketHeader:
     version: int = VERSION
-    clock: str = CLOCK
+    clock: str
+    min_spacing: int
     gamma: float
     seed: str  # In decimal, as it may exceed a PMT's signed integers.
     lags: list[float]
@@ -51,15 +40,16 @@ class PacketHeader:
         """Keys that a later release may add are ignored."""
         if not isinstance(values, dict) or "version" not in values:
             raise ValueError("it is not a packet of kept samples")
-        if (values["version"], values.get("clock")) != (VERSION, CLOCK):
+        if values["version"] != VERSION or values.get("clock") not in CLOCKS:
             raise ValueError("it needs a newer gr-cthocs")
-        if missing := [field.name for field in fields(cls) if field.name not in values]:
-            raise ValueError(f"its header lacks {missing[0]}")
-        for name, kinds in _KINDS.items():
-            is_huge = isinstance(values[name], int) and abs(values[name]) >= 2**64
-            if is_huge or not isinstance(values[name], kinds):
-                raise ValueError(f"its {name} cannot be {values[name]!r:.40}")
+        for field in fields(cls):
+            if field.name not in values:
+                raise ValueError(f"its header lacks {field.name}")
+            if not _is_of_kind(values[field.name], field.type):
+                raise ValueError(f"its {field.name} cannot be {values[field.name]!r:.40}")
         header = cls(**{field.name: values[field.name] for field in fields(cls)})
+        if header.clock != clock_name(header.min_spacing):
+            raise ValueError("its spacing does not fit its clock")
         sample_count("start_sample", header.start_sample)
         whole_number("length", header.length, 1, _native.MAX_WINDOW_LENGTH)
         _native.check_sample_rate(header.sample_rate_hz)
@@ -80,8 +70,18 @@ class PacketHeader:
     def decode(self, payload: bytes) -> tuple[Indices, Samples]:
         """The indices, and a row of values for each lag."""
         sample_type = complex_format(self.sample_format)
-        indices = kept_indices(self.length, self.gamma, int(self.seed), self.start_sample)
+        indices = kept_indices(
+            self.length, self.gamma, int(self.seed), self.start_sample, min_spacing=self.min_spacing
+        )
         if len(payload) != len(indices) * len(self.lags) * sample_type.size_bytes:
             raise ValueError("its size does not fit its clock")
         items = np.frombuffer(payload, sample_type.part).reshape(len(indices), len(self.lags), 2)
         return indices, np.ascontiguousarray(sample_type.decode(items).T, np.complex64)
+
+
+def _is_of_kind(value: Any, kind: Any) -> bool:
+    if get_origin(kind) is list:
+        return isinstance(value, list)
+    if isinstance(value, int):  # It may stand for a float.
+        return abs(value) < 2**64 and (issubclass(int, kind) or issubclass(float, kind))
+    return isinstance(value, kind)
