@@ -166,7 +166,11 @@ def test_a_bad_file_gets_one_line(cli, command, name, content, cause):
         ("cumulants b.wav --order 4,0 --lags 0,1", "lags must"),
         ("cumulants b.wav --window 20M", "window"),
         ("simulate c.mp4", ".cf32"),
-        ("simulate c.wav --symbol-rate 1M", "symbol_rate"),
+        ("simulate c.wav --symbol-rate 1M", "--symbol-rate must be above 0 and at most the sample"),
+        ("simulate c.wav --jitter 1", "--jitter must"),
+        ("analyze b.wav --min-spacing 4", "with --min-spacing = 4,"),
+        ("analyze b.wav --classes bpsk,snr_db", "'snr_db'"),
+        ("plan --snr 9 --rate 1M --symbol-rate 1k --duration 1e-9", "--duration = 1e-09"),
         ("reproduce --trials 1", "--trials"),
     ],
 )
@@ -174,6 +178,12 @@ def test_wrong_usage_is_named(cli, line, cause):
     outcome = cli(line)
     assert outcome.status == 2
     assert cause in outcome.err.splitlines()[-1]
+
+
+@pytest.mark.usefixtures("files")
+def test_a_flag_that_does_not_suit_the_file_is_named(cli):
+    (record,) = cli("analyze b.wav --carrier 1G --json").records
+    assert record["error"].startswith("--carrier must be from")
 
 
 @pytest.mark.usefixtures("files")

@@ -8,6 +8,7 @@ from functools import partial
 from .._notices import warnings_to
 from ..recordings.options import ReadOptions
 from ..recordings.reader import open_with
+from ..recordings.recording import RecordingError
 from .annotations import annotate, annotation_path
 from .merging import ReportMerger
 from .options import AnalysisOptions
@@ -23,6 +24,7 @@ class FileWarning:
 @dataclass(frozen=True)
 class Failure:
     message: str
+    blames_options: bool = False
 
 
 Event = Report | FileWarning | Failure
@@ -47,12 +49,14 @@ class FileTask:
                 self._analyze(partial(_emit_unhandled, emit), show_progress)
             except _OutputFailed as failed:
                 raise failed.args[0] from None
-            except (OSError, ValueError) as error:
-                failure = describe_error(error)
+            except (OSError, RecordingError) as error:
+                failure = Failure(describe_error(error))
+            except ValueError as error:
+                failure = Failure(str(error), blames_options=True)
             except Exception as error:
-                failure = f"unexpected {type(error).__name__}: {error}"
+                failure = Failure(f"unexpected {type(error).__name__}: {error}")
         if failure:
-            emit(Failure(failure))
+            emit(failure)
 
     def events(self) -> list[Event]:
         events: list[Event] = []

@@ -20,6 +20,7 @@ from ..recordings.folders import recordings_in
 from ..recordings.reader import STANDARD_INPUT
 from . import arguments
 from .analysis_arguments import add_analysis_options, analysis_options
+from .flag_names import with_flag_names
 from .output import CsvPrinter, print_json, print_table, report_failure, warn_about, warnings_about
 from .progress import progress_bar
 
@@ -99,9 +100,10 @@ class _Printer:
         if isinstance(event, FileWarning):
             warn_about(file, event.message)
         elif isinstance(event, Failure):
-            self.status = report_failure(file, event.message, self._as_json)
+            message = with_flag_names(event.message) if event.blames_options else event.message
+            self.status = report_failure(file, message, self._as_json)
             if self._table:
-                self._table.print({"file": file, "error": event.message})
+                self._table.print({"file": file, "error": message})
         elif self._table:
             record = {"file": file, **asdict(event)}
             for signal in map(_flat, event.signals):

@@ -15,6 +15,7 @@ from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
 from . import analyze, compress, cumulants, demo, doctor, grc, live, plan, reproduce, simulate
 from .arguments import join_negative_values
+from .flag_names import with_flag_names
 from .output import INPUT_FAILED, tell
 
 _COMMANDS = (demo, analyze, live, cumulants, compress, simulate, plan, reproduce, grc, doctor)
@@ -69,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell("out of memory: a shorter --window or --duration needs less")
         return INPUT_FAILED
     except ValueError as error:
-        return options.usage_error(str(error))
+        return options.usage_error(with_flag_names(str(error)))
     except KeyboardInterrupt:
         return _INTERRUPTED
 
