@@ -3,8 +3,8 @@
 
     python drive_example.py MODULE.py STEP...
 
-A step is a modulation, to wait until the display names it, or a statement on the `graph`.
-It must be named in two pictures, as the first may be of a window that spans a change.
+A step is a modulation, to wait for a new picture that names it, or a statement on the `graph`.
+After a change, wait for two: the first may be of a window that spans it.
 """
 
 import json
@@ -33,7 +33,6 @@ for step in steps:
     if "(" in step:
         exec(step)
     else:
-        wait_for_picture_of(step)
         wait_for_picture_of(step)
 graph.stop()
 graph.wait()

@@ -7,7 +7,9 @@ import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from example_recording import cu8_bytes
 from radio_rig import CARRIER, ROOT
 
 EXAMPLES = ROOT / "examples"
@@ -43,7 +45,7 @@ def test_the_papers_chain_names_its_signal_in_every_window(compiled):
 
 def test_the_simulated_signal_follows_its_controls_and_the_display_shows_why(drive):
     change = "graph.set_gamma(0.8); graph.set_snr_db(12); graph.set_modulation('qpsk')"
-    state = drive("simulated_signal", "16qam", change, "qpsk")
+    state = drive("simulated_signal", "16qam", change, "qpsk", "qpsk")
     last = [r for r in state["reports"] if r["signals"] and r["duration_s"] > 0.26][-1]
     assert (last["gamma"], last["signals"][0]["snr_db"]) == (0.8, pytest.approx(12, abs=1))
     assert (state["history"][0], state["history"][-1]) == ("16qam", "qpsk")
@@ -58,7 +60,7 @@ def test_the_simulated_signal_follows_its_controls_and_the_display_shows_why(dri
     ("name", "first_hz", "rate_hz"), [("rtl_sdr", 433.92e6, 2.4e6), ("usrp", 915e6, 2e6)]
 )
 def test_no_window_spans_the_retune_of_a_radio(drive, name, first_hz, rate_hz):
-    reports = drive(name, "qpsk", "graph.set_freq(868e6)", "bpsk")["reports"]
+    reports = drive(name, "qpsk", "graph.set_freq(868e6)", "bpsk", "bpsk")["reports"]
     found = {
         (s["modulation"], round(s["frequency_hz"] - CARRIER * rate_hz, -3))
         for report in reports
@@ -69,7 +71,7 @@ def test_no_window_spans_the_retune_of_a_radio(drive, name, first_hz, rate_hz):
 
 
 def test_two_signals_in_one_band_are_both_named(drive):
-    state = drive("two_signals", "qpsk", "graph.set_first('bpsk')", "bpsk")
+    state = drive("two_signals", "qpsk", "graph.set_first('bpsk')", "bpsk", "bpsk")
     whole = [r for r in state["reports"] if r["duration_s"] > 1.3]
     named = [[(s["modulation"], round(s["symbol_rate_hz"])) for s in r["signals"]] for r in whole]
     assert named[0] == [("qpsk", 17300), ("16qam", 14100)]
@@ -83,6 +85,11 @@ def test_the_recording_shows_both_of_its_signals(drive):
     assert frequencies_mhz == pytest.approx([433.975, 433.86], abs=2e-5)
 
 
+def test_the_recording_is_what_its_script_writes():
+    # Another processor may round a sample the other way.
+    np.testing.assert_allclose(np.fromfile(RECORDING, np.uint8), cu8_bytes().astype(int), atol=1)
+
+
 def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
     launch = (
         "import subprocess; graph.stop(); graph.wait(); "
@@ -90,7 +97,7 @@ def test_a_processor_joins_a_sensor_that_is_already_running(drive, compiled):
         "graph.start()"
     )
     rejoin = "import time; graph.stop(); graph.wait(); time.sleep(0.5); graph.start()"
-    state = drive("processor", launch, "8psk", rejoin, "8psk", "sensor.kill()")
+    state = drive("processor", launch, "8psk", rejoin, "8psk", "8psk", "sensor.kill()")
     whole = [report for report in state["reports"] if report["duration_s"] > 0.26]
     assert len(whole) >= 2
     for report in whole:
