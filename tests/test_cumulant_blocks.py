@@ -145,6 +145,21 @@ def test_locking_or_stopping_ends_a_window_with_every_sample_taken():
     assert [window.start_sample for window in windows] == [0, *np.cumsum(taken[:2])]
 
 
+def test_kept_samples_that_a_restart_loses_are_in_no_window():
+    graph, sink = gr.top_block(), cthocs.cumulant_sink([(2, 1)], window_length=1000)
+    indices = blocks.vector_source_b([], False, 8)
+    graph.connect(values := blocks.vector_source_c([]), (sink, 0))
+    graph.connect(indices, (sink, 1))
+    for start in (0, 1000 + 2500):
+        values.set_data([1] * 1000)
+        indices.set_data(np.arange(start, start + 1000).view(np.uint8))
+        graph.run()
+    assert [(w.start_sample, w.length, w.samples_used) for w in sink.results()] == [
+        (0, 1000, 1000),
+        (3500, 1000, 1000),
+    ]
+
+
 def test_indices_that_do_not_rise_end_the_stream_without_a_hang():
     graph, sink = gr.top_block(), cthocs.cumulant_sink([(2, 1)])
     graph.connect(blocks.null_source(8), (sink, 0))

@@ -9,6 +9,7 @@
 #include <gnuradio/cthocs/settings.h>
 
 #include <array>
+#include <utility>
 
 namespace gr::cthocs {
 
@@ -38,6 +39,7 @@ kept_window_sink::kept_window_sink(const layout& shape,
 
 bool kept_window_sink::start()
 {
+    d_is_resuming = d_windows.has_had_samples();
     start_intake();
     return finishing_sink::start();
 }
@@ -66,6 +68,8 @@ void kept_window_sink::take(const gr_vector_const_void_star& inputs,
     }
     const auto* indices = static_cast<const int64_t*>(inputs.back()) + skip;
     const auto push = [&](size_t first, size_t length) {
+        if (d_is_resuming)
+            cut(0, indices[first]);
         std::array<const gr_complex*, max_channels> channels;
         for (size_t c = 0; c < d_windows.channel_count(); ++c)
             channels[c] = channel(c) + first;
@@ -91,7 +95,8 @@ void kept_window_sink::cut(int64_t end_sample, int64_t start_sample)
     if (d_feeder)
         d_feeder->start_afresh();
     else
-        d_windows.jump(end_sample, start_sample);
+        d_windows.jump(std::exchange(d_is_resuming, false) ? 0 : end_sample,
+                       start_sample);
 }
 
 void kept_window_sink::finish(bool is_stopping)

@@ -43,6 +43,8 @@ private:
 
     core::window_cutter d_windows;
     const int d_min_spacing;
+    //! A restart empties the buffers, so the indices up to the next one are a gap.
+    bool d_is_resuming = false;
     std::optional<core::window_feeder> d_feeder;
     std::atomic<double> d_new_gamma = 0; //!< Zero once it was applied.
 };

@@ -30,6 +30,7 @@ public:
                   receiver receive);
 
     size_t channel_count() const { return d_channels.size(); }
+    bool has_had_samples() const { return d_has_had_samples; }
 
     //! Throws, and takes nothing, unless the positions rise from those before.
     void push(const kept_samples& kept);
