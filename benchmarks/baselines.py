@@ -74,13 +74,16 @@ def stock_blocks(make_sink: Callable[[], Any]) -> Connect:
 
 
 def run_flowgraph(
-    connect: Connect, windows: int, signal: NDArray[np.complex64] = SIGNAL
+    connect: Connect,
+    windows: int,
+    signal: NDArray[np.complex64] = SIGNAL,
+    has_long_buffers: bool = True,
 ) -> tuple[float, Any]:
     """The seconds for each window, and what `connect` returned."""
     graph = gr.top_block()
     source = blocks.vector_source_c(signal, True)
     head = blocks.head(gr.sizeof_gr_complex, windows * WINDOW_LENGTH)
-    for block in (source, head):
+    for block in (source, head) if has_long_buffers else ():
         block.set_min_output_buffer(0, SOURCE_BUFFER_SAMPLES)
     graph.connect(source, head)
     ends = connect(graph, head)

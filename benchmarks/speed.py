@@ -63,6 +63,12 @@ class Case:
 CASES = [
     Case("known frequencies, array API, against NumPy", "NumPy", "array API", least=30),
     Case("known frequencies, fused block, against stock", "stock blocks", "fused, known", least=8),
+    Case(
+        "the same with default buffers",
+        "stock blocks, default buffers",
+        "fused, known, default buffers",
+        least=8,
+    ),
     Case("cthocs cumulants, against stock", "stock blocks", "cumulants, cf32", least=8),
     Case("core time, gamma 1 over 0.1", "core, gamma 1", "core, gamma 0.1", least=6),
     Case("core time, gamma 1 over 0.01", "core, gamma 1", "core, gamma 0.01", least=30),
@@ -101,8 +107,8 @@ def fused(orders: list[tuple[int, int]] = ORDERS, **options: Any) -> Connect:
     )
 
 
-def in_flowgraph(connect: Connect, windows: int) -> Job:
-    return lambda: run_flowgraph(connect, windows)[0]
+def in_flowgraph(connect: Connect, windows: int, **options: Any) -> Job:
+    return lambda: run_flowgraph(connect, windows, **options)[0]
 
 
 def core(gamma: float, orders: list[tuple[int, int]] = ORDERS) -> Job:
@@ -215,10 +221,13 @@ def jobs_in(folder: Path) -> dict[str, Job]:
         "core, gamma 1": core(1),
         "core, gamma 0.1": core(0.1),
         "core, gamma 0.01": core(0.01),
+        "core, gamma 0.001": core(0.001),
         "order 4, every q": core(GAMMA, [(4, q) for q in range(5)]),
         "order 8, every q": core(GAMMA, [(8, q) for q in range(9)]),
         "source and head alone": in_flowgraph(into(lambda: blocks.null_sink(8)), 1000),
         "fused, known": in_flowgraph(fused(**KNOWN), 1000),
+        "fused, known, default buffers": in_flowgraph(fused(**KNOWN), 400, has_long_buffers=False),
+        "stock blocks, default buffers": in_flowgraph(null_sinks, 100, has_long_buffers=False),
         "search, 6 spectra": in_flowgraph(fused(odd_blocks=False), 400),
         "stock blocks": in_flowgraph(null_sinks, 200),
         "search, 10 spectra": in_flowgraph(fused(), 400),

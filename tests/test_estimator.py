@@ -162,3 +162,16 @@ def test_a_long_window_is_summed_accurately():
     x = np.full(2**23, 0.7 + 0.1j, np.complex64)
     lines = cthocs.cyclic_moments(x, 4, 2, symbol_rate_hz=0.1, carrier_hz=0, harmonics=0)
     assert lines.at(0) == pytest.approx(0.25, rel=3e-6)
+
+
+@pytest.mark.parametrize("offset", [0, 0.5])
+def test_asking_for_an_odd_order_too_changes_no_even_one(offset):
+    """Without one, the odd products are passed over until one of them has a line."""
+    x = cthocs.simulate("bpsk", 200_000, snr_db=10, symbol_rate_hz=0.1) + offset
+    job = {"symbol_rate_hz": 0.1, "carrier_hz": 0, "gamma": 0.2, "window_length": 5000}
+    even = [(4, 0), (6, 3)]
+    alone, with_odd = (cthocs.estimate(x, even + odd, **job) for odd in ([], [(3, 1)]))
+    for first, second in zip(alone, with_odd, strict=True):
+        for a, b in zip(first.orders, second.orders[:2], strict=True):
+            np.testing.assert_array_equal(a.cumulants.values, b.cumulants.values)
+            np.testing.assert_array_equal(a.cumulants.standard_errors, b.cumulants.standard_errors)

@@ -4,6 +4,7 @@
 #include "phase.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::cthocs::core {
 
@@ -13,6 +14,23 @@ cumulant_algebra::cumulant_algebra(const product_plan& plan,
 {
 }
 
+void cumulant_algebra::drop_idle_odd_lines()
+{
+    const auto is_odd = [this](size_t node) {
+        return d_plan.nodes()[node].factors.size() % 2 == 1;
+    };
+    for (const product_ref& output : d_plan.outputs())
+        if (is_odd(output.index))
+            return;
+    for (size_t node = 0; node < d_nodes.size(); ++node)
+        if (is_odd(node) && std::any_of(lines(node).begin(), lines(node).end(),
+                                        std::mem_fn(&line::detected)))
+            return;
+    for (size_t node = 0; node < d_nodes.size(); ++node)
+        if (is_odd(node))
+            lines(node).clear();
+}
+
 void cumulant_algebra::list_operands(node_state& node)
 {
     for (const bool is_weak : {false, true}) {
@@ -20,9 +38,9 @@ void cumulant_algebra::list_operands(node_state& node)
         node.cumulants[is_weak].clear();
         for (const line& source : node.lines) {
             if (source.has_moment && source.detected != is_weak)
-                node.moments[is_weak].push_back({source.step, &source.moment});
+                node.moments[is_weak].emplace_back(source.step, source.moment);
             if (source.has_part[is_weak])
-                node.cumulants[is_weak].push_back({source.step, &source.parts[is_weak]});
+                node.cumulants[is_weak].emplace_back(source.step, source.parts[is_weak]);
         }
         if (d_max_lines)
             for (auto* list : {&node.moments[is_weak], &node.cumulants[is_weak]})

@@ -24,6 +24,12 @@ public:
     //! A node's lines: first the caller's moments, then also what complete() adds.
     std::vector<line>& lines(size_t node) { return d_nodes[node].lines; }
 
+    /*!
+     * Odd products enter an even cumulant in pairs. So unless one of them is detected or
+     * asked for, their lines change no result. Call it when all nodes have their moments.
+     */
+    void drop_idle_odd_lines();
+
     //! Adds a node's corrections to its lines. All earlier nodes must be complete.
     void complete(size_t node, uint64_t resolution);
 
@@ -32,6 +38,11 @@ private:
     static constexpr size_t strongest_products = 512;
 
     struct operand {
+        operand(uint64_t its_step, const measurement& its_amplitude)
+            : step(its_step), amplitude(&its_amplitude)
+        {
+        }
+
         uint64_t step;
         const measurement* amplitude;
     };

@@ -109,10 +109,17 @@ void delay_bank::read(size_t channel,
         out[count - 1] = {};
     const sample* chunk = d_chunk;
     const int64_t last = d_chunk_length - 1;
+    if (first == count)
+        return;
+    // The processor's own prefetch stops at each page of memory. But a sparse clock
+    // leaves most cache lines unread, and a guess would only fetch those.
+    constexpr int64_t samples_per_line = 8;
+    const bool is_dense = positions[count - 1] - positions[first] <
+                          4 * samples_per_line * static_cast<int64_t>(count - first);
     for (size_t i = first; i < count; ++i) {
         const int64_t place = positions[i] - origin;
-        // The processor's own prefetch stops at each page of memory.
-        __builtin_prefetch(chunk + std::min(place + 4096, last), 0, 2);
+        if (is_dense)
+            __builtin_prefetch(chunk + std::min(place + 4096, last), 0, 2);
         out[i] = chunk[place];
     }
 }

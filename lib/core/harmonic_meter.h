@@ -37,7 +37,7 @@ public:
 
 private:
     //! The products of so many entries stay in cache.
-    static constexpr size_t block_length = 640;
+    static constexpr size_t block_length = 384;
     // The extra entries keep the rows out of each other's cache sets.
     static constexpr size_t stride = block_length + kernels::lane_multiple;
 

@@ -5,12 +5,22 @@
 
 #include <array>
 #include <cmath>
-#include <numeric>
 
 namespace gr::cthocs::core {
 
 //! A window is cut into this many parts, whose scatter gives the standard errors.
 constexpr size_t part_count = kernels::lane_multiple;
+
+//! In an order that a compiler may vectorise.
+template <typename Real>
+Real sum_of_parts(const Real (&parts)[part_count])
+{
+    static_assert(part_count == 16);
+    Real sums[4];
+    for (size_t i = 0; i < 4; ++i)
+        sums[i] = (parts[i] + parts[i + 4]) + (parts[i + 8] + parts[i + 12]);
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
 
 /*!
  * \brief An estimate, with each part's share in its error.
@@ -26,8 +36,7 @@ struct measurement {
     static measurement mean(const kernels::complex_lanes& sums,
                             const std::array<float, part_count>& weights)
     {
-        const float re = std::reduce(sums.re, sums.re + part_count);
-        const float im = std::reduce(sums.im, sums.im + part_count);
+        const float re = sum_of_parts(sums.re), im = sum_of_parts(sums.im);
         measurement result{{re, im}, sums};
         for (size_t i = 0; i < part_count; ++i) {
             result.shares.re[i] -= weights[i] * re;
@@ -39,12 +48,11 @@ struct measurement {
     double standard_error() const
     {
         // In single precision the squares could underflow.
-        std::array<double, part_count> squares;
+        double squares[part_count];
         for (size_t i = 0; i < part_count; ++i)
             squares[i] =
                 double{shares.re[i]} * shares.re[i] + double{shares.im[i]} * shares.im[i];
-        const double sum = std::reduce(squares.begin(), squares.end());
-        return std::sqrt(sum * part_count / (part_count - 1));
+        return std::sqrt(sum_of_parts(squares) * part_count / (part_count - 1));
     }
 
     measurement conjugated() const
@@ -66,6 +74,8 @@ struct measurement {
     }
 };
 
+inline constexpr measurement no_measurement{};
+
 /*!
  * \brief One line of a lag product. Its phases refer to the middle of the window.
  *
@@ -81,9 +91,9 @@ struct line {
           has_moment(true),
           has_part{detected, !detected},
           moment(measured),
-          parts{measured, measured}
+          parts{is_detected ? measured : no_measurement,
+                is_detected ? no_measurement : measured}
     {
-        parts[detected] = {};
     }
 
     void set_moment(const measurement& measured)

@@ -62,7 +62,7 @@ window_analyzer::analyze(const kept_samples& kept, int64_t start_sample, int64_t
         return result;
 
     if (d_meter)
-        d_meter->measure(d_window);
+        measure_known_lines();
     if (!d_meter || reports_spectra())
         d_spectrum.start(d_window);
     for (size_t node = 0; node < d_plan.nodes().size(); ++node)
@@ -71,15 +71,22 @@ window_analyzer::analyze(const kept_samples& kept, int64_t start_sample, int64_t
     return result;
 }
 
+void window_analyzer::measure_known_lines()
+{
+    d_meter->measure(d_window);
+    for (size_t node = 0; node < d_plan.nodes().size(); ++node)
+        if (d_plan.nodes()[node].needs_moment)
+            d_meter->read(node, d_window, d_algebra.lines(node));
+    d_algebra.drop_idle_odd_lines();
+}
+
 void window_analyzer::analyze_node(size_t node, window_result& result)
 {
-    const lag_product_node& product = d_plan.nodes()[node];
-    std::vector<line>& lines = d_algebra.lines(node);
-    if (d_meter) {
-        d_meter->read(node, d_window, lines);
-    } else {
+    if (!d_meter) {
+        const lag_product_node& product = d_plan.nodes()[node];
         d_spectrum.transform(product, d_window);
-        result.peaks_dropped += static_cast<int64_t>(d_search.find(product.real, lines));
+        result.peaks_dropped +=
+            static_cast<int64_t>(d_search.find(product.real, d_algebra.lines(node)));
     }
     d_algebra.complete(node, d_window.resolution());
 

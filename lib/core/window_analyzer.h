@@ -25,6 +25,7 @@ private:
     {
         return d_spectra_enabled && d_settings.spectrum_bins > 0;
     }
+    void measure_known_lines();
     void analyze_node(size_t node, window_result& result);
     void report(product_ref product, order_result& result);
 
