@@ -225,6 +225,9 @@ def jobs_in(folder: Path) -> dict[str, Job]:
         "order 4, every q": core(GAMMA, [(4, q) for q in range(5)]),
         "order 8, every q": core(GAMMA, [(8, q) for q in range(9)]),
         "source and head alone": in_flowgraph(into(lambda: blocks.null_sink(8)), 1000),
+        "the same, default buffers": in_flowgraph(
+            into(lambda: blocks.null_sink(8)), 400, has_long_buffers=False
+        ),
         "fused, known": in_flowgraph(fused(**KNOWN), 1000),
         "fused, known, default buffers": in_flowgraph(fused(**KNOWN), 400, has_long_buffers=False),
         "stock blocks, default buffers": in_flowgraph(null_sinks, 100, has_long_buffers=False),

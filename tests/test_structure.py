@@ -4,6 +4,8 @@
 import ast
 import graphlib
 import re
+import subprocess
+import sys
 
 from public_surface import ROOT, surface
 
@@ -65,3 +67,11 @@ def test_the_core_knows_nothing_of_blocks_or_messages():
     }
     assert "gnuradio/cthocs/settings.h" in included
     assert [name for name in included if re.search("block|pmt|pybind|tags", name)] == []
+
+
+def test_the_command_starts_without_the_slow_packages():
+    script = "import sys, gnuradio.cthocs.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    slow = {"matplotlib", "PyQt5", "distributed", "scipy.optimize", "scipy.signal", "scipy.stats"}
+    assert "gnuradio.cthocs.cli" in loaded
+    assert slow.isdisjoint(loaded)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # It loads its optimize package, which is slow, only on use.
 from numpy.typing import NDArray
-from scipy.optimize import minimize_scalar
 
 from .. import _native
 from .._arguments import Samples
@@ -77,7 +77,7 @@ class LinearModel:
         scores = [self._log_likelihood(delay, 0.3, None) for delay in delays]
         self.delay_symbols = float(np.angle(scores @ np.exp(2j * np.pi * delays)) / (2 * np.pi))
 
-        best = minimize_scalar(
+        best = scipy.optimize.minimize_scalar(
             lambda log_ratio: (
                 -self._log_likelihood(self.delay_symbols, np.exp(log_ratio), amplitude)
             ),

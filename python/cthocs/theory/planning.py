@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # It loads its optimize package, which is slow, only on use.
 
 from .. import _native
 from ..orders import lag_list
@@ -185,7 +185,9 @@ def _solved(
     def least(enough: Callable[[float], float], low: float, high: float) -> float:
         if enough(low) >= 0:
             return low
-        return math.exp(brentq(lambda log: enough(math.exp(log)), math.log(low), math.log(high)))
+        return math.exp(
+            scipy.optimize.brentq(lambda log: enough(math.exp(log)), math.log(low), math.log(high))
+        )
 
     def length_for(share: float) -> int:
         if margin(_MAX_LENGTH, share) < 0:

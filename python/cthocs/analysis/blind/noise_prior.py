@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PPoly
+import scipy  # It loads its interpolate package, which is slow, only on use.
 
 from ..front_end.spectrum import Floats
 from .rings import NOISE_SHARES
@@ -38,7 +38,8 @@ class NoisePrior:
         inside = (log_shares[0] <= _FINE_LOG_SHARES) & (log_shares[-1] >= _FINE_LOG_SHARES)
         fine = _FINE_LOG_SHARES[inside]
         cubics = _spline_map(tuple((log_shares - log_shares[0]).round(9).tolist())) @ nats
-        joint = PPoly.construct_fast(cubics, log_shares)(fine) + self._log_weights[inside]
+        spline = scipy.interpolate.PPoly.construct_fast(cubics, log_shares)
+        joint = spline(fine) + self._log_weights[inside]
         best = joint.argmax()
         return joint[best] + math.log(np.exp(joint - joint[best]).sum()), math.exp(fine[best])
 
@@ -46,7 +47,7 @@ class NoisePrior:
 @lru_cache(maxsize=64)
 def _spline_map(knots: tuple[float, ...]) -> Floats:
     """Takes the values at these knots to the coefficients of their spline."""
-    return CubicSpline(knots, np.eye(len(knots))).c
+    return scipy.interpolate.CubicSpline(knots, np.eye(len(knots))).c
 
 
 def climb(function: Callable[[float], float], start: float) -> tuple[Floats, Floats]:
