@@ -13,7 +13,7 @@ PACKAGE = ROOT / "python/cthocs"
 
 # Each may use only those before it.
 LAYERS = (
-    *("_native", "_arguments", "_notices", "_parallel", "orders"),
+    *("_native", "_arguments", "_lazy_scipy", "_notices", "_parallel", "orders"),
     *("theory", "estimation", "recordings", "classification", "analysis", "reproduction"),
     *("blocks", "radios", "display", "__init__", "cli", "__main__"),
 )

@@ -4,9 +4,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # It loads its signal package, which is slow, only on use.
 from scipy.fft import next_fast_len
 
+from .. import _lazy_scipy
 from .._arguments import Samples
 from .._notices import warn
 from ..classification.decision import KeptSamples
@@ -114,6 +114,6 @@ def _conditioned(
 
 
 def _analytic(samples: np.ndarray) -> Samples:
-    return scipy.signal.hilbert(samples, next_fast_len(len(samples)))[: len(samples)].astype(
+    return _lazy_scipy.signal.hilbert(samples, next_fast_len(len(samples)))[: len(samples)].astype(
         np.complex64
     )

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy  # It loads its optimize package, which is slow, only on use.
 from numpy.typing import NDArray
 
-from .. import _native
+from .. import _lazy_scipy, _native
 from .._arguments import Samples
 from ..theory.pulses import Pulse
 from .decision import KeptSamples, Waveform
@@ -77,7 +76,7 @@ class LinearModel:
         scores = [self._log_likelihood(delay, 0.3, None) for delay in delays]
         self.delay_symbols = float(np.angle(scores @ np.exp(2j * np.pi * delays)) / (2 * np.pi))
 
-        best = scipy.optimize.minimize_scalar(
+        best = _lazy_scipy.optimize.minimize_scalar(
             lambda log_ratio: (
                 -self._log_likelihood(self.delay_symbols, np.exp(log_ratio), amplitude)
             ),

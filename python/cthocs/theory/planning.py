@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # It loads its optimize package, which is slow, only on use.
 
-from .. import _native
+from .. import _lazy_scipy, _native
 from ..orders import lag_list
 from .constellations import PAPER_CLASSES, Modulation
 from .outlooks import Outlook, classification_outlooks, detection_outlook
@@ -186,7 +185,9 @@ def _solved(
         if enough(low) >= 0:
             return low
         return math.exp(
-            scipy.optimize.brentq(lambda log: enough(math.exp(log)), math.log(low), math.log(high))
+            _lazy_scipy.optimize.brentq(
+                lambda log: enough(math.exp(log)), math.log(low), math.log(high)
+            )
         )
 
     def length_for(share: float) -> int:

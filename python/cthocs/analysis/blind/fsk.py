@@ -4,9 +4,9 @@
 import itertools
 
 import numpy as np
-import scipy  # It loads its signal package, which is slow, only on use.
 from numpy.typing import NDArray
 
+from ... import _lazy_scipy
 from ...classification.decision import UNKNOWN
 from ...theory.pulses import Pulse
 from ..front_end.emission import Emission
@@ -102,8 +102,8 @@ def _frequency_hz(product: NDArray, rate_hz: float, symbol_rate_hz: float, detec
         return np.clip(max(share * length - 1, 1) / 2 + 0.5 - np.abs(offsets), 0, 1)
 
     if detector == "sum, then angle":
-        return hz_per_rad * np.angle(scipy.signal.oaconvolve(product, box(0.8), "same"))
+        return hz_per_rad * np.angle(_lazy_scipy.signal.oaconvolve(product, box(0.8), "same"))
     taps = {"symbol": box(1.0), "middle": box(0.5), "rrc": Pulse("rrc", 0.2)(offsets / length)}[
         detector
     ]
-    return hz_per_rad * scipy.signal.oaconvolve(np.angle(product), taps / taps.sum(), "same")
+    return hz_per_rad * _lazy_scipy.signal.oaconvolve(np.angle(product), taps / taps.sum(), "same")

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-import scipy  # It loads its interpolate package, which is slow, only on use.
 
+from ... import _lazy_scipy
 from ..front_end.spectrum import Floats
 from .rings import NOISE_SHARES
 from .symbols import Symbols
@@ -38,7 +38,7 @@ class NoisePrior:
         inside = (log_shares[0] <= _FINE_LOG_SHARES) & (log_shares[-1] >= _FINE_LOG_SHARES)
         fine = _FINE_LOG_SHARES[inside]
         cubics = _spline_map(tuple((log_shares - log_shares[0]).round(9).tolist())) @ nats
-        spline = scipy.interpolate.PPoly.construct_fast(cubics, log_shares)
+        spline = _lazy_scipy.interpolate.PPoly.construct_fast(cubics, log_shares)
         joint = spline(fine) + self._log_weights[inside]
         best = joint.argmax()
         return joint[best] + math.log(np.exp(joint - joint[best]).sum()), math.exp(fine[best])
@@ -47,7 +47,7 @@ class NoisePrior:
 @lru_cache(maxsize=64)
 def _spline_map(knots: tuple[float, ...]) -> Floats:
     """Takes the values at these knots to the coefficients of their spline."""
-    return scipy.interpolate.CubicSpline(knots, np.eye(len(knots))).c
+    return _lazy_scipy.interpolate.CubicSpline(knots, np.eye(len(knots))).c
 
 
 def climb(function: Callable[[float], float], start: float) -> tuple[Floats, Floats]:

@@ -4,11 +4,12 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-import scipy  # It loads its sparse package, which is slow, only on use.
 from scipy.fft import fft, fftfreq, ifft, next_fast_len
 
+from ... import _lazy_scipy
 from ..._arguments import Indices, Samples
 from ...classification.decision import KeptSamples
 from .channel import Band, Channel, phasors
@@ -28,7 +29,7 @@ class SparseSamples:
     values: Samples
     rate_hz: float
 
-    def interpolator(self, length: int) -> "scipy.sparse.csr_matrix":
+    def interpolator(self, length: int) -> Any:
         """The matrix that takes uniform samples to these places, by cubic interpolation."""
         whole = np.floor(self.places).astype(int)
         f = (self.places - whole)[:, None]
@@ -43,7 +44,7 @@ class SparseSamples:
         ).astype(np.float32)
         columns = np.clip(whole[:, None] + np.arange(-1, 3), 0, length - 1)
         rows = 4 * np.arange(len(whole) + 1)
-        return scipy.sparse.csr_matrix(
+        return _lazy_scipy.sparse.csr_matrix(
             (weights.ravel(), columns.ravel(), rows), (len(whole), length)
         )
 
@@ -189,7 +190,7 @@ class Emission(Channel):
         length = next_fast_len(len(self))
         matrix = self.sparse.interpolator(length)
         inside = band.holds(self.centre_hz + fftfreq(length, 1 / self.rate_hz))
-        operator = scipy.sparse.linalg.LinearOperator(
+        operator = _lazy_scipy.sparse_linalg.LinearOperator(
             matrix.shape,
             matvec=lambda cells: matrix @ ifft(cells * inside, norm="ortho"),
             rmatvec=lambda values: fft(matrix.T @ values, norm="ortho") * inside,
@@ -197,7 +198,7 @@ class Emission(Channel):
         )
         # The damping keeps the noise from growing where samples are few.
         damping = 0.05 * (len(self.sparse.values) / length) ** 0.5
-        cells = scipy.sparse.linalg.lsqr(
+        cells = _lazy_scipy.sparse_linalg.lsqr(
             operator, self.sparse.values, damping, iter_lim=_LEAST_SQUARES_STEPS
         )[0]
         samples = ifft(cells * inside, norm="ortho")[: len(self)].astype(np.complex64)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy  # It loads its signal package, which is slow, only on use.
 
+from ... import _lazy_scipy
 from .channel import Band
 from .spectrum import Spectrum, median
 
@@ -69,7 +69,9 @@ def _humps_at_one_scale(spectrum: Spectrum) -> Iterator[Hump]:
     deviation_db = 10 * np.log10(1 + spectrum.looks**-0.5)
     contrast_db = max(_MIN_CONTRAST_DB, _CONTRAST_IN_DEVIATIONS * deviation_db)
     lowest_db = level_db.min()
-    peaks = scipy.signal.find_peaks(_between(lowest_db, level_db), prominence=contrast_db)[0] - 1
+    peaks = (
+        _lazy_scipy.signal.find_peaks(_between(lowest_db, level_db), prominence=contrast_db)[0] - 1
+    )
     for peak in peaks[np.argsort(-level_db[peaks])][:_MAX_PEAKS]:
         cuts_db = np.arange(level_db[peak], lowest_db, -contrast_db / _STEPS_PER_CONTRAST)
         firsts, stops = _extents(_sides(level_db, peak), peak, cuts_db)

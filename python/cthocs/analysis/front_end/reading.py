@@ -2,9 +2,9 @@
 """Reads a span without DC, and analytic if it was real."""
 
 import numpy as np
-import scipy  # It loads its signal package, which is slow, only on use.
 from scipy.fft import next_fast_len
 
+from ... import _lazy_scipy
 from ..._arguments import Samples
 from ...recordings.recording import UniformRecording, widened
 
@@ -34,7 +34,7 @@ def read_through_front_end(
     with np.errstate(over="ignore", invalid="ignore"):
         samples = np.where(finite, raw - raw.dtype.type(offset), 0)
     if recording.is_real:
-        samples = scipy.signal.hilbert(samples, next_fast_len(len(samples) + margin))[
+        samples = _lazy_scipy.signal.hilbert(samples, next_fast_len(len(samples) + margin))[
             : len(samples)
         ]
     samples[~finite] = np.nan

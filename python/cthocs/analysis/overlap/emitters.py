@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # It loads its optimize package, which is slow, only on use.
 from scipy.fft import fft
 
+from ... import _lazy_scipy
 from ...theory.pulses import Pulse
 from ..blind.shapes import pulse_gains
 from ..front_end.channel import Band, phasors
@@ -166,7 +166,7 @@ def _fitted(
         # The steps themselves hold what the data leave open.
         return np.concatenate([*(term(*moved(steps)) for term in terms), steps])
 
-    fit = scipy.optimize.least_squares(
+    fit = _lazy_scipy.optimize.least_squares(
         misfits, np.zeros(1 + 3 * len(start)), bounds=(-5, 5), xtol=1e-3, max_nfev=20
     )
     errors = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)))[1:].reshape(-1, 3)
