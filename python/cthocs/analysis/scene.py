@@ -1,113 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Goes through a window's humps, the most powerful first, and lists its signals."""
+"""A window's signals: those of the search, and those that a tone or another signal has hidden."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-
-import numpy as np
-
-from .._arguments import Indices
-from .._notices import warn
-from .front_end.channel import Band
-from .front_end.humps import Hump
-from .front_end.images import is_spaced
-from .front_end.sighting import Sighting
-from .front_end.survey import Survey
 from .options import AnalysisOptions
 from .overlap.resolving import resolved
-from .precedence import explains, listed
-from .source import Source, examine
+from .search import Search
+from .under_tones import with_signals_under_tones
 from .window import Window
-
-_MAX_EMISSIONS = 32
-_DYNAMIC_RANGE = 1e-5
-_DC_CELLS = 8
-_BUSY_SHARE = 0.35  # Of its time, which a sampler spends recovering.
-_MAX_PEDESTALS = 4
 
 
 class Scene:
     """`sources` are the window's signals, the strongest first."""
 
     def __init__(self, window: Window, known: AnalysisOptions) -> None:
-        self.window, self._known = window, known
-        gamma, kept = (window.gamma, None) if window.is_dense else (1.0, window.kept.indices)
-        if kept is not None and _is_nearly_periodic(kept, window):
-            warn("with samples this evenly spaced, powers read low and signals may be missed")
-        self.survey = Survey(window.channel, not window.is_real, gamma, kept)
-        self._found: list[Source] = []
-        self._examined: list[Sighting] = []
-        if known.center_hz is None or known.bandwidth_hz is None:
-            self._search()
-        else:
-            chosen = Band.around(known.center_hz, known.bandwidth_hz)
-            self._examine(self.survey.sightings_within(chosen))
-        self.sources = listed(self._found, window)
+        search = Search(window, known)
+        sources = with_signals_under_tones(search, known)
         if known.max_signals > 1:
-            self.sources = resolved(
-                self.sources, [*self._examined, *self._pedestals()], window, known
-            )
-        self.sources.sort(key=lambda source: -source.power)
-
-    def _search(self) -> None:
-        for hump in self._humps():
-            earlier = len(self._found)
-            self._examine_unless_explained(hump, self._found)
-            # Neighbours that share a symbol clock can rise and fall against each other too.
-            if hump.parts and not any(
-                s.finding.deviation_hz or s.has_constant_envelope for s in self._found[earlier:]
-            ):
-                for part in hump.parts:
-                    self._examine_unless_explained(part, self._found[:earlier])
-        if any(source.finding.is_named for source in self._found):
-            return
-
-        # A signal may be too weak or too wide to make a hump, and still have lines.
-        guess, known = self.survey.best_guess(), self._known
-        if known.symbol_rate_hz is not None:
-            centre_hz = guess.band.centre_hz if known.carrier_hz is None else known.carrier_hz
-            guess = replace(guess, band=Band.around(centre_hz, 1.1 * known.symbol_rate_hz))
-        if not any(source.sighting.hump.band.is_like(guess.band) for source in self._found):
-            self._examine(self.survey.sightings(guess, is_certain=True), is_guess=True)
-
-    def _pedestals(self) -> Iterator[Sighting]:
-        """Humps that a narrower signal stands on, and that were taken for its passband."""
-        for hump in self._humps()[:_MAX_PEDESTALS] if self._known.center_hz is None else ():
-            is_seen = any(hump.band.is_like(seen.hump.band) for seen in self._examined)
-            if not is_seen and any(s.band.share_in(hump.band) == 1 for s in self.sources):
-                yield from self.survey.sightings(hump)
-
-    def _examine_unless_explained(self, hump: Hump, sources: list[Source]) -> None:
-        if len(self._examined) < _MAX_EMISSIONS and not any(
-            explains(source, hump, self.survey.spectrum) for source in sources
-        ):
-            self._examine(self.survey.sightings(hump))
-
-    def _humps(self) -> list[Hump]:
-        humps, carrier_hz = self.survey.humps, self._known.carrier_hz
-        if carrier_hz is not None:
-            aliases_hz = carrier_hz + self.window.channel.rate_hz * np.arange(-1, 2)
-            humps = [hump for hump in humps if hump.band.scaled(1.5).holds(aliases_hz).any()]
-        return [hump for hump in humps if hump.power > _DYNAMIC_RANGE * humps[0].power]
-
-    def _examine(self, sightings: Iterable[Sighting], is_guess: bool = False) -> None:
-        for sighting in sightings:
-            if not is_guess and any(sighting.repeats(other) for other in self._examined):
-                continue
-            self._examined.append(sighting)
-            source = examine(sighting, self.window, self._known, is_guess=is_guess)
-            if source and not self._is_receivers_dc(source):
-                self._found.append(source)
-
-    def _is_receivers_dc(self, source: Source) -> bool:
-        """What is left of a DC offset that wanders, or that a burst has shifted."""
-        return (
-            source.finding.symbol_rate_hz is None
-            and source.finding.bandwidth_hz < _DC_CELLS * self.survey.spectrum.step_hz
-            and abs(source.carrier_hz) < source.emission.width_hz / 2
-        )
-
-
-def _is_nearly_periodic(kept: Indices, window: Window) -> bool:
-    is_busy = window.gamma * np.diff(kept).min() > _BUSY_SHARE
-    return bool(is_busy and is_spaced(kept, len(window.channel.samples)))
+            sources = resolved(sources, [*search.examined, *search.pedestals()], window, known)
+        self.window, self.survey = window, search.survey
+        self.sources = sorted(sources, key=lambda source: -source.power)

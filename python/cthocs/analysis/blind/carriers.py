@@ -6,6 +6,7 @@ from scipy.ndimage import uniform_filter1d
 
 from ..front_end.channel import phasors
 from ..front_end.emission import Emission
+from ..front_end.tones import Tone
 from .finding import Finding, Hints
 from .keying import WIDE_OPEN, Levels, changes_on_coarser_grid, step_clocks
 from .lines import LineSpectrum
@@ -18,6 +19,7 @@ _TONE_HALF_WINDOW = 20
 _MAX_SIDEBAND_SHARES = (0.04, 0.01)  # Close in, where fading lies, and far out.
 _MAX_TONE_CYCLES = 300
 _TONE_CONFIDENCE = 0.99
+_BURIED_TONE_CONFIDENCE = 0.9
 
 _DARK_POWER = 0.1  # Of the mean. Gaussian samples are darker in 9.5% of the time.
 _MIN_DARK_SHARE = 0.14
@@ -63,6 +65,17 @@ def identify_tone(emission: Emission, hints: Hints) -> Finding | None:
         is_locked=True,
         is_bare_carrier=True,
         spectra=[spectrum],
+    )
+
+
+def tone_finding(tone: Tone, hints: Hints, resolution_hz: float) -> Finding:
+    """Of one that was cut out of another signal's band. Its offset is from the window's centre."""
+    return Finding(
+        hints.decision({"tone": _BURIED_TONE_CONFIDENCE}),
+        tone.frequency_hz,
+        2 * resolution_hz,
+        power=tone.power,
+        is_bare_carrier=True,
     )
 
 

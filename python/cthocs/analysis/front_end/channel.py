@@ -66,19 +66,20 @@ class Channel:
     kept_rate_hz: float = field(default=np.inf, kw_only=True)
 
     @cached_property
-    def _spectrum(self) -> Samples:
+    def bins(self) -> Samples:
+        """The Fourier transform. A tone on a bin has its own amplitude there."""
         return fft(self.samples, next_fast_len(len(self.samples)), norm="forward")
 
     def narrowed(self, centre_hz: float, passband: Band, min_rate_hz: float) -> "Channel":
         """The centre moves to the nearest FFT bin, and the rate up to a fast FFT length."""
-        step_hz = self.rate_hz / len(self._spectrum)
+        step_hz = self.rate_hz / len(self.bins)
         length = next_fast_len(int(np.ceil(max(min_rate_hz, passband.width_hz) / step_hz - 1e-6)))
         first, centre, stop = (
             round((hz - self.centre_hz) / step_hz)
             for hz in (passband.low_hz, centre_hz, passband.high_hz)
         )
-        kept = self._spectrum.take(np.arange(first, min(stop, first + length)), mode="wrap")
-        if len(kept) < len(self._spectrum) and (edge := int(EDGE_SHARE * len(kept))):
+        kept = self.bins.take(np.arange(first, min(stop, first + length)), mode="wrap")
+        if len(kept) < len(self.bins) and (edge := int(EDGE_SHARE * len(kept))):
             slope = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge).astype(np.float32) ** 2
             kept[:edge] *= slope
             kept[-edge:] *= slope[::-1]
@@ -86,7 +87,7 @@ class Channel:
         start = (first - centre) % length
         before_end, wrapping = kept[: length - start], kept[length - start :]
         spectrum[start : start + len(before_end)], spectrum[: len(wrapping)] = before_end, wrapping
-        count = max(1, round(len(self.samples) * length / len(self._spectrum)))
+        count = max(1, round(len(self.samples) * length / len(self.bins)))
         samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
         centre_hz = self.centre_hz + centre * step_hz
         return Channel(

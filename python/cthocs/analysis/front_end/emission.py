@@ -118,12 +118,12 @@ class Emission(Channel):
 
     def filtered(self, offsets_hz: Floats, gains: Floats) -> Samples:
         """Through a filter with these gains at these distances from the centre, and 0 beyond."""
-        count, step_hz = len(self._spectrum), self.rate_hz / len(self._spectrum)
+        count, step_hz = len(self.bins), self.rate_hz / len(self.bins)
         first = max(math.ceil(offsets_hz[0] / step_hz), -(count // 2))
         cells = np.arange(first, min(math.floor(offsets_hz[-1] / step_hz), (count - 1) // 2) + 1)
         response = np.zeros(count, np.float32)
         response[cells] = np.interp(cells * step_hz, offsets_hz, gains)
-        return ifft(self._spectrum * response, norm="forward", overwrite_x=True)[: len(self)]
+        return ifft(self.bins * response, norm="forward", overwrite_x=True)[: len(self)]
 
     def low_passed(self, half_width_hz: float) -> Samples:
         """Several tests ask for the same, so it cannot be written to."""

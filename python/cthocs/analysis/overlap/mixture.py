@@ -12,21 +12,14 @@ from ..._arguments import Samples
 from ..front_end.channel import Band, powers_of
 from ..front_end.damage import FADE_SHARE, faded
 from ..front_end.spectrum import Floats, median
+from ..front_end.tones import Tone
 from ..window import Window
 from .thinning import Thinning
 
 _BAND_WIDTHS = 4.0  # A weaker, faster signal may reach far beyond the hump.
 _CELL_COUNT = 256
 _MIN_BINS_PER_CELL = 16
-_TONE_RATIO = 30.0  # Over the median, which noise exceeds in one bin of a billion.
-_TONE_REACH_BINS = 6
 _DYNAMIC_RANGE = 1e-5
-
-
-@dataclass(frozen=True)
-class Tone:
-    frequency_hz: float
-    power: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +62,11 @@ class Mixture:
         if len(span) < len(window.channel.samples):
             samples = faded(samples)
         cells = fft(samples, length) * np.float32((rate_hz * len(span)) ** -0.5)
-        bins, tones = _without_tones(cells.take(numbers, mode="wrap") * is_seen, per_cell)
+        bins = cells.take(numbers, mode="wrap") * is_seen
+        powers = powers_of(bins) * step_hz
+        tones = Tone.all_in(powers, _medians(powers, per_cell), int(numbers[0]), step_hz)
+        for tone in tones:
+            bins[tone.bins.start - numbers[0] : tone.bins.stop - numbers[0]] = 0
         thinning = None
         if window.is_sampled:
             indices = window.kept.indices
@@ -87,7 +84,7 @@ class Mixture:
             band.width_hz,
             fill,
             np.asarray(is_seen.reshape(_CELL_COUNT, -1).all(axis=1)),
-            [Tone((numbers[0] + place) * step_hz, power * step_hz) for place, power in tones],
+            tones,
             thinning,
         )
 
@@ -142,18 +139,7 @@ class Mixture:
         return values.reshape(_CELL_COUNT, -1).mean(axis=1) / (1 - 1.25 * FADE_SHARE)
 
 
-def _without_tones(bins: Samples, per_cell: int) -> tuple[Samples, list[tuple[float, float]]]:
-    """The rest, and each tone's place and summed power. A tone's skirts go with it."""
-    powers = powers_of(bins)
+def _medians(powers: Floats, per_cell: int) -> Floats:
+    """Round each bin, and rather too high at a band's edge."""
     usual = median_filter(median(powers.reshape(-1, per_cell)), 5, mode="nearest")
-    usual = np.maximum(maximum_filter1d(usual, 3), _DYNAMIC_RANGE * usual.max())
-    is_tone = maximum_filter1d(
-        powers > _TONE_RATIO * np.repeat(usual, per_cell), 2 * _TONE_REACH_BINS + 1
-    )
-    ends = np.flatnonzero(np.diff(is_tone, prepend=False, append=False)).reshape(-1, 2)
-    tones = [
-        (float(np.average(np.arange(*run), weights=part**2.0)), float(part.sum()))
-        for run in ends
-        for part in [powers[slice(*run)].astype(float)]
-    ]
-    return bins * ~is_tone, tones
+    return np.repeat(np.maximum(maximum_filter1d(usual, 3), _DYNAMIC_RANGE * usual.max()), per_cell)

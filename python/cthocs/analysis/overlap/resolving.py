@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...classification.decision import UNKNOWN
+from ..blind.carriers import tone_finding
 from ..blind.finding import Finding, Hints
 from ..front_end.channel import Band
 from ..front_end.sighting import Sighting
@@ -24,7 +25,6 @@ _ALONE_SHARE = 0.92
 _FAINT_POWER = 0.01  # Of the window's.
 _CLEAR_NATS = 60.0
 _MIN_TONE_SHARE = 0.1
-_TONE_CONFIDENCE = 0.9
 _SURE = 0.8
 
 
@@ -125,16 +125,7 @@ def _better_than(
         for result, twin in zip(results, twins, strict=True)
         if is_plainly_several or result is results[0] or _is_sure(result)
     ]
-    return findings + [
-        Finding(
-            hints.decision({"tone": _TONE_CONFIDENCE}),
-            tone.frequency_hz,
-            2 * mixture.step_hz,
-            power=tone.power,
-            is_bare_carrier=True,
-        )
-        for tone in tones
-    ]
+    return findings + [tone_finding(tone, hints, mixture.step_hz) for tone in tones]
 
 
 def _is_sure(result: Labelled) -> bool:
