@@ -98,6 +98,7 @@ def rows(test: str) -> list[tuple[str, Callable[[int], Any], dict[str, Any], int
             ("alone", single, TOLD, 200),
             ("alone, pulse unknown", single, blind, 200),
             *((kind, partial(single, interferer=kind), TOLD, 200) for kind in kinds),
+            ("tone, no option given", partial(single, interferer="tone"), {}, 200),
         ]
     if test == "gamma":
         return [
