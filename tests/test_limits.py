@@ -134,6 +134,7 @@ PRINTING = [
     "cumulants small",
     "plan --snr 9 --rate 1 --symbol-rate 0.1 --gamma 0.1",
     "doctor",
+    "--help",
 ]
 
 

@@ -42,10 +42,6 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     _reopen_closed_streams()
-    options = build_parser().parse_args(
-        join_negative_values(sys.argv[1:] if arguments is None else arguments)
-    )
-
     # Without a writable home it works all the same, but says so at length.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     # A file's name need not fit the terminal's encoding.
@@ -53,9 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _ctrl_c_ends_pipes(), single_threaded_blas():
-            status = options.run(options)
-            sys.stdout.flush()
-        return status
+            return _parse_and_run(sys.argv[1:] if arguments is None else arguments)
     except BrokenPipeError:
         _drop_unwritable_output()
         return 0  # The reader has what it wanted.
@@ -69,10 +63,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         tell("out of memory: a shorter --window or --duration needs less")
         return INPUT_FAILED
-    except ValueError as error:
-        return options.usage_error(with_flag_names(str(error)))
     except KeyboardInterrupt:
         return _INTERRUPTED
+
+
+def _parse_and_run(arguments: Sequence[str]) -> int:
+    try:
+        options = build_parser().parse_args(join_negative_values(arguments))
+        try:
+            return options.run(options)
+        except ValueError as error:
+            return options.usage_error(with_flag_names(str(error)))
+    finally:
+        sys.stdout.flush()  # Also after --help, which exits.
 
 
 def _drop_unwritable_output() -> None:
