@@ -175,3 +175,9 @@ def test_asking_for_an_odd_order_too_changes_no_even_one(offset):
         for a, b in zip(first.orders, second.orders[:2], strict=True):
             np.testing.assert_array_equal(a.cumulants.values, b.cumulants.values)
             np.testing.assert_array_equal(a.cumulants.standard_errors, b.cumulants.standard_errors)
+
+
+@pytest.mark.parametrize("known", [RATES, {}])
+def test_silence_has_no_detected_line(known):
+    (window,) = cthocs.estimate(np.zeros(5000), [(2, 1), (4, 2)], **known)
+    assert not any(order.detected.any() for order in window.orders)

@@ -156,12 +156,12 @@ void harmonic_meter::read(size_t node,
         const float* power = d_zoom.power_spectra(d_cfar.reach() * lanes);
         const auto thresholds = d_cfar.lane_thresholds(power);
         for (size_t lane = 0; lane < count; ++lane) {
+            const auto mean = measurement::mean(totals[lane], window.part_shares());
             // A mean power is a line even when a burst's spectrum hides it from the test.
-            const bool detected =
-                (product.real && harmonics[lane] == 0) || power[lane] > thresholds[lane];
-            lines.emplace_back(carrier_step + harmonics[lane] * rate_step,
-                               measurement::mean(totals[lane], window.part_shares()),
-                               detected);
+            const bool is_power =
+                product.real && harmonics[lane] == 0 && mean.value != 0.0;
+            lines.emplace_back(carrier_step + harmonics[lane] * rate_step, mean,
+                               is_power || power[lane] > thresholds[lane]);
         }
     }
 }

@@ -83,7 +83,8 @@ size_t line_search::find(bool real_product, std::vector<line>& lines)
     if (real_product) {
         // Its mean is a line even when a burst's spectrum hides it from the test, and its
         // negative frequencies mirror the positive ones.
-        lines.push_back({0, sum_at(0).moment, true});
+        const measurement mean = sum_at(0).moment;
+        lines.push_back({0, mean, mean.value != 0.0});
         const auto is_implied = [&](size_t cell) {
             return cell == 0 || 2 * cell > cell_count + 1;
         };
