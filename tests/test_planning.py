@@ -101,6 +101,8 @@ def test_rates_count_a_channel_for_each_distinct_lag():
     assert rates == pytest.approx((3e5, 1.2e6, 9.6e6, 10 / 3))
     (warning,) = cthocs.plan(lags=range(12), **job).warnings
     assert "12 distinct lags cancel the saving" in warning
+    (warning,) = cthocs.plan(lags=[0, 0.5], **job | {"sample_size_bytes": 2}).warnings
+    assert "as cf32, which takes 4 times" in warning
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ _CHECKED_GOAL = (0.8, 0.99)
 _CHECKED_FALSE_ALARMS = (1e-6, 1e-2)
 _MIN_CHECKED_SAMPLES = 200
 _MIN_CHECKED_SYMBOLS = 200
+_CF32_BYTES = 8
 _SCANT_SAVING = 0.5
 
 
@@ -148,7 +149,8 @@ def plan(
         min(outlooks, key=lambda name: outlooks[name](length, gamma)),
         _range_warnings(checks)
         + _signal_warnings(named, Pulse.parse(pulse))
-        + _cost_warnings(channels, gamma, length),
+        + _cost_warnings(channels, gamma, length)
+        + _storage_warnings(lags, sample_size_bytes),
     )
 
 
@@ -244,3 +246,10 @@ def _cost_warnings(channels: int, gamma: float, length: int) -> list[str]:
             "a narrow signal is better filtered and decimated first"
         ]
     return warnings
+
+
+def _storage_warnings(lags: Sequence[float], sample_size_bytes: int) -> list[str]:
+    if sample_size_bytes >= _CF32_BYTES or not any(lag % 1 for lag in lags):
+        return []
+    ratio = _CF32_BYTES / sample_size_bytes
+    return [f"compress stores fractional lags as cf32, which takes {ratio:g} times as much"]
