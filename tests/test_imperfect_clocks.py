@@ -10,7 +10,7 @@ import pytest
 from gnuradio import blocks, cthocs, gr
 from helpers import RATES, assert_same_windows, noise, run, source, with_dropped_as_nan
 
-pytestmark = pytest.mark.filterwarnings("ignore:with samples this evenly spaced")
+pytestmark = pytest.mark.filterwarnings("ignore:without a front end, samples this far")
 
 RATE_HZ = 48e3
 CARRIER = cthocs.SignalModel(
@@ -221,16 +221,29 @@ def test_decimation_aliases_cycle_frequencies_and_the_random_clocks_do_not():
     assert slower.cycle_hz.round(4).tolist() == [-0.037, 0, 0.037]
 
 
-@pytest.mark.parametrize(("gamma", "spacing"), [(0.4, 2), (0.2, 4)])
-def test_the_images_that_the_spaced_clock_makes_are_no_signals(gamma, spacing):
-    x = cthocs.simulate("bpsk", 2**16, snr_db=20, **RATES)
-    with pytest.warns(UserWarning, match="evenly spaced"):
-        report = cthocs.analyze(x, 1.0, gamma=gamma, min_spacing=spacing, front_end="off")
+@pytest.mark.parametrize("front_end", ["off", "auto"])
+@pytest.mark.parametrize(("gamma", "spacing"), [(0.4, 2), (0.2, 4), (0.1, 4), (0.14, 5)])
+def test_the_spaced_clocks_images_are_no_signals_and_no_floor(gamma, spacing, front_end):
+    x = cthocs.simulate("bpsk", 2**17, pulse="rrc:0.35", snr_db=20, **RATES)
+    report = cthocs.analyze(x, 1.0, gamma=gamma, min_spacing=spacing, front_end=front_end)
     (signal,) = report.signals
-    assert (signal.modulation, signal.carrier_hz) == (
+    assert (signal.modulation, signal.carrier_hz, signal.power_db) == (
         "bpsk",
         pytest.approx(RATES["carrier_hz"], abs=1e-5),
+        pytest.approx(0, abs=0.7),
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_symbol_as_short_as_the_spacing_needs_the_front_end(seed):
+    x = cthocs.simulate(
+        "qpsk", 200_000, pulse="rrc:0.35", symbol_rate_hz=0.137, snr_db=18, seed=seed
+    )
+    clock = {"gamma": 0.08, "min_spacing": 7, "seed": seed}
+    assert [signal.modulation for signal in cthocs.analyze(x, 1.0, **clock).signals] == ["qpsk"]
+    with pytest.warns(UserWarning, match=r"faster than about 0\.1 Bd"):
+        report = cthocs.analyze(x, 1.0, front_end="off", **clock)
+    assert {signal.modulation for signal in report.signals} <= {"unknown"}
 
 
 def test_noise_under_the_spaced_clock_gets_no_name():

@@ -4,7 +4,11 @@
 import numpy as np
 import pytest
 from gnuradio import cthocs
+from gnuradio.cthocs.analysis.evidence import gather_evidence
+from gnuradio.cthocs.analysis.pipeline import analyze_window
+from gnuradio.cthocs.recordings.recording import as_recording
 from helpers import with_dropped_as_nan
+from scenes import stranger
 from signals import modulated, noisy, shaped, tuned, unit_power
 
 LENGTH, RATE, CARRIER = 2**17, 0.0937, 0.1712
@@ -55,6 +59,19 @@ def test_a_real_signal():
 @pytest.mark.parametrize("snr_db", [5, 8, 20])
 def test_on_off_keying_is_never_bpsk_and_a_tone(snr_db):
     assert "bpsk" not in by_label(signal("ook", snr_db))
+
+
+@pytest.mark.parametrize("number", [30142, 30230])
+def test_the_lines_of_8fsk_are_no_tones(number):
+    assert by_label(stranger(number).samples).keys() == {"unknown"}
+
+
+def test_the_picture_is_of_the_signal_though_the_tone_is_stronger():
+    recording, scenes = as_recording(signal("qpsk") + tone(3, 0.2), 1.0), []
+    known = cthocs.AnalysisOptions()
+    analyze_window(recording, range(LENGTH), None, known, lambda scene, _: scenes.append(scene))
+    (shown,) = gather_evidence(scenes[0], known.hints, 2).signals
+    assert (shown.rank, shown.cumulants.chosen_class) == (1, "qpsk")
 
 
 def test_the_line_of_an_idle_pattern_is_no_tone():

@@ -64,6 +64,7 @@ class CumulantPicture:
 class SignalEvidence:
     """PSK and QAM have `cumulants` and `symbols`; keyed signals have `levels`."""
 
+    rank: int  # Its place among the signals of the report.
     lag_spectra: list[LagPicture]
     cumulants: CumulantPicture | None
     symbols: NDArray | None
@@ -90,14 +91,17 @@ def gather_evidence(scene: Scene, hints: Hints, signal_count: int) -> Evidence:
         frequencies_hz = wrapped(frequencies_hz, window.channel.rate_hz)
     order = np.argsort(frequencies_hz)
     level_db = 10 * np.log10(spectrum.density[order].astype(float) * window.scale**2 + 1e-300)
-    details = [_signal_evidence(source, hints) for source in scene.sources[:signal_count]]
+    # A tone that was cut out of a band has no samples of its own.
+    shown = [(i, s) for i, s in enumerate(scene.sources) if not (s.is_tone and s.finding.power)]
+    details = [_signal_evidence(rank, source, hints) for rank, source in shown[:signal_count]]
     return Evidence(frequencies_hz[order], level_db, details)
 
 
-def _signal_evidence(source: Source, hints: Hints) -> SignalEvidence:
+def _signal_evidence(rank: int, source: Source, hints: Hints) -> SignalEvidence:
     finding = source.finding
     symbols, levels = finding.symbols, finding.levels
     return SignalEvidence(
+        rank,
         [_lag_picture(spectrum) for spectrum in _lag_spectra(source, hints)],
         None if symbols is None else _cumulant_picture(finding, hints.catalogue),
         None if symbols is None else symbols[:_DRAWN_SYMBOLS].astype(np.complex64),

@@ -66,6 +66,13 @@ def analyze_window(
     scene = Scene(window, known)
     if window.is_clipped and scene.sources:
         warn("the samples are clipped, which can disguise a modulation: lower the gain")
+    if window.highest_symbol_rate_hz < rate_hz and not any(
+        s.finding.is_named for s in scene.sources
+    ):
+        warn(
+            "without a front end, samples this far apart hide any signal faster than about "
+            f"{window.highest_symbol_rate_hz:.2g} Bd"
+        )
     signals = [describe(source, window, start_s, center_frequency_hz) for source in scene.sources]
     report = Report(rate_hz, gamma, start_s, duration_s, samples_used, signals)
     if inspect:

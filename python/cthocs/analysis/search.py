@@ -7,11 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._arguments import Indices
-from .._notices import warn
 from .front_end.channel import Band
 from .front_end.humps import Hump
-from .front_end.images import is_spaced
 from .front_end.sighting import Sighting
 from .front_end.survey import Survey
 from .options import AnalysisOptions
@@ -22,7 +19,6 @@ from .window import Window
 _MAX_EMISSIONS = 32
 _DYNAMIC_RANGE = 1e-5
 _DC_CELLS = 8
-_BUSY_SHARE = 0.35  # Of its time, which a sampler spends recovering.
 _MAX_PEDESTALS = 4
 
 
@@ -37,10 +33,8 @@ class Search:
         self, window: Window, known: AnalysisOptions, at_hz: Sequence[float] | None = None
     ) -> None:
         self.window, self._known, self._at_hz = window, known, at_hz
-        gamma, kept = (window.gamma, None) if window.is_dense else (1.0, window.kept.indices)
-        if kept is not None and _is_nearly_periodic(kept, window):
-            warn("with samples this evenly spaced, powers read low and signals may be missed")
-        self.survey = Survey(window.channel, not window.is_real, gamma, kept)
+        gamma = window.gamma if window.is_dense else 1.0
+        self.survey = Survey(window.channel, not window.is_real, gamma)
         self._found: list[Source] = []
         self.examined: list[Sighting] = []
         if known.center_hz is None or known.bandwidth_hz is None:
@@ -114,8 +108,3 @@ class Search:
             and source.finding.bandwidth_hz < _DC_CELLS * self.survey.spectrum.step_hz
             and abs(source.carrier_hz) < source.emission.width_hz / 2
         )
-
-
-def _is_nearly_periodic(kept: Indices, window: Window) -> bool:
-    is_busy = window.gamma * np.diff(kept).min() > _BUSY_SHARE
-    return bool(is_busy and is_spaced(kept, len(window.channel.samples)))

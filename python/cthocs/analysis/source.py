@@ -84,7 +84,9 @@ def examine(
         return None  # The passband under a narrower signal, which has its own hump.
     # What all samples show to be buried is not worth the fit to a few.
     if window.is_sampled and not (window.is_dense and _is_buried(emission, _MIN_SNR)):
-        emission = sampled(emission, window.kept, window.channel.rate_hz, window.is_dense)
+        emission = sampled(
+            emission, window.kept, window.channel.rate_hz, window.images, window.is_dense
+        )
     if not emission.samples.any():
         return None
     finding = None
@@ -93,6 +95,9 @@ def examine(
         finding = _keyed_at_dc(emission, window.offset, known.hints) or identify(
             emission, known.hints
         )
+    is_too_fast = finding and (finding.symbol_rate_hz or 0) > window.highest_symbol_rate_hz
+    if is_too_fast and known.symbol_rate_hz is None:
+        finding = None  # Its band was guessed, so its rate or carrier may be an alias.
     is_steady = sighting.on_s > _STEADY_DUTY * window.duration_s
     if is_steady:
         finding = as_told(finding, emission, window, known)

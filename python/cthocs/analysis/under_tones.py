@@ -21,6 +21,7 @@ _OWN_CARRIER_RATES = 2e-3
 
 
 def with_signals_under_tones(search: Search, known: AnalysisOptions) -> list[Source]:
+    """A band with several tones keeps its first answer, as they are most likely its own."""
     window, sources = search.window, search.sources
     tones = _suspects(search)
     if not tones:
@@ -28,13 +29,13 @@ def with_signals_under_tones(search: Search, known: AnalysisOptions) -> list[Sou
     again = Search(_without(tones, window), known, [tone.frequency_hz for tone in tones])
     for found in again.sources:
         under = [tone for tone in tones if found.band.holds(tone.frequency_hz)]
-        rivals = [source for source in sources if _is_rival(source, found)]
-        if not (under and _is_keyed(found.finding)) or any(_owns(found, tone) for tone in under):
+        if len(under) != 1 or not _is_keyed(found.finding) or _owns(found, tone := under[0]):
             continue
-        strong = [tone for tone in under if tone.power > _STRONG_SHARE * found.power]
-        if all(_is_better(found.finding, rival.finding, bool(strong)) for rival in rivals):
+        rivals = [source for source in sources if _is_rival(source, found)]
+        is_strong = tone.power > _STRONG_SHARE * found.power
+        if all(_is_better(found.finding, rival.finding, is_strong) for rival in rivals):
             sources = [source for source in sources if source not in rivals]
-            sources += [found, *(_as_source(tone, found, window, known) for tone in strong)]
+            sources += [found, _as_source(tone, found, window, known)] if is_strong else [found]
     return sources
 
 
@@ -54,7 +55,7 @@ def _suspects(search: Search) -> list[Tone]:
 
 def _explains(source: Source, tone: Tone) -> bool:
     """A keyed carrier has lines of its own."""
-    has_levels = _is_keyed(source.finding) and source.finding.levels is not None
+    has_levels = source.finding.is_locked and source.finding.levels is not None
     return has_levels and bool(source.band.holds(tone.frequency_hz))
 
 

@@ -2,6 +2,7 @@
 """One window's samples as the front end and the sampler leave them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.fft import next_fast_len
@@ -14,10 +15,12 @@ from ..estimation.sampling import kept_indices
 from ..recordings.recording import KeptRecording, Recording, UniformRecording
 from .front_end.channel import Band, Channel
 from .front_end.damage import faded, find_spikes, is_clipped, without_impulses
+from .front_end.images import ClockImages
 from .options import AnalysisOptions
 
 # Below this, no line can stand out from its reference cells.
 _MIN_KEPT_SAMPLES = 64
+_MAX_SPACING_SYMBOLS = 0.7
 _SMALLEST_SCALE = float(np.finfo(np.float32).tiny)
 
 
@@ -28,12 +31,14 @@ class Window:
     Attributes:
         channel: All samples if the front end saw them, or else the kept ones, zero-filled.
         kept: Indexed from the window's start, and without DC.
+        images: Of the clock, if it has a minimum spacing.
         is_dense: Whether `channel` holds every sample.
         offset: The DC that was taken out.
     """
 
     channel: Channel
     kept: KeptSamples
+    images: ClockImages | None
     is_dense: bool
     is_real: bool
     is_clipped: bool
@@ -47,6 +52,13 @@ class Window:
     @property
     def duration_s(self) -> float:
         return len(self.channel.samples) / self.channel.rate_hz
+
+    @cached_property
+    def highest_symbol_rate_hz(self) -> float:
+        """A spectrum rests on pairs of samples within a symbol, which a spaced clock may lack."""
+        if self.is_dense or not self.images:
+            return np.inf
+        return _MAX_SPACING_SYMBOLS * self.channel.rate_hz / np.diff(self.kept.indices).min()
 
     @property
     def is_sampled(self) -> bool:
@@ -99,8 +111,14 @@ def _conditioned(
 
     rate_hz, share = recording.sample_rate_hz, len(seen) / length
     passband = Band(0 if recording.is_real else -rate_hz / 2, rate_hz / 2)
+    images = ClockImages.of(indices, length, rate_hz)
     channel = Channel(
-        faded(samples) * np.float32(1 / share), rate_hz, 0.0, passband, kept_rate_hz=share * rate_hz
+        faded(samples) * np.float32(1 / share),
+        rate_hz,
+        0.0,
+        passband,
+        kept_rate_hz=share * rate_hz,
+        images=None if is_dense else images,
     )
     values = samples if len(indices) == length else samples[indices]
     if recording.is_real:
@@ -110,7 +128,9 @@ def _conditioned(
         channel = replace(channel, samples=_analytic(channel.samples.real))
     kept = KeptSamples(indices, values.astype(np.complex64, copy=False))
     clipped = is_clipped(seen.values.real if recording.is_real else seen.values)
-    return Window(channel, kept, is_dense, recording.is_real, clipped, scale, offset / scale)
+    return Window(
+        channel, kept, images, is_dense, recording.is_real, clipped, scale, offset / scale
+    )
 
 
 def _analytic(samples: np.ndarray) -> Samples:

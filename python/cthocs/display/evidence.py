@@ -34,8 +34,8 @@ def plot_evidence(path: Path, title: str, scene: Scene, report: Report, hints: H
     stop_s = report.start_s + report.duration_s
     top.suptitle(plain(f"{title}, from {report.start_s:.4g} s to {stop_s:.4g} s"))
     _draw_bands(top.subplots(), evidence, report)
-    for rank, (part, details) in enumerate(zip(parts, evidence.signals, strict=True)):
-        part.suptitle(plain(f"{rank + 1}: {_summary(report.signals[rank])}"))
+    for part, details in zip(parts, evidence.signals, strict=True):
+        part.suptitle(plain(f"{details.rank + 1}: {_summary(report.signals[details.rank])}"))
         _draw_details(part, details)
     for axes in figure.axes:
         axes.grid(alpha=0.3)

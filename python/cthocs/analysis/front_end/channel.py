@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.fft import fft, ifft, next_fast_len
 
 from ..._arguments import Samples
+from .images import ClockImages
 
 # The share of a passband, at each end, over which the filter falls to zero.
 EDGE_SHARE = 0.03
@@ -56,7 +57,8 @@ class Channel:
     """Uniform samples of a band. Sample 0 is at time 0, and all frequencies are the recording's.
 
     A passband may reach beyond half the recording's rate, where a complex spectrum wraps round.
-    If they come from zero-filled samples, `kept_rate_hz` is the mean rate of those that were kept.
+    If they come from zero-filled samples, `kept_rate_hz` is the mean rate of those that were kept,
+    and `images` are their clock's.
     """
 
     samples: Samples
@@ -64,6 +66,7 @@ class Channel:
     centre_hz: float
     passband: Band
     kept_rate_hz: float = field(default=np.inf, kw_only=True)
+    images: ClockImages | None = field(default=None, kw_only=True)
 
     @cached_property
     def bins(self) -> Samples:
@@ -91,7 +94,12 @@ class Channel:
         samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
         centre_hz = self.centre_hz + centre * step_hz
         return Channel(
-            samples, length * step_hz, centre_hz, passband, kept_rate_hz=self.kept_rate_hz
+            samples,
+            length * step_hz,
+            centre_hz,
+            passband,
+            kept_rate_hz=self.kept_rate_hz,
+            images=self.images,
         )
 
 

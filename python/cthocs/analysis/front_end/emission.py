@@ -13,6 +13,7 @@ from ... import _lazy_scipy
 from ..._arguments import Indices, Samples
 from ...classification.decision import KeptSamples
 from .channel import Band, Channel, phasors
+from .images import ClockImages
 from .spectrum import Floats, Spectrum, power_of_two_near
 
 _CELL_COUNT = 256
@@ -202,10 +203,18 @@ class Emission(Channel):
             operator, self.sparse.values, damping, iter_lim=_LEAST_SQUARES_STEPS
         )[0]
         samples = ifft(cells * inside, norm="ortho")[: len(self)].astype(np.complex64)
-        return replace(self, samples=samples, sparse=None, passband=self.passband.within(band))
+        return replace(
+            self, samples=samples, sparse=None, images=None, passband=self.passband.within(band)
+        )
 
 
-def sampled(emission: Emission, kept: KeptSamples, rate_hz: float, is_filtered: bool) -> Emission:
+def sampled(
+    emission: Emission,
+    kept: KeptSamples,
+    rate_hz: float,
+    images: ClockImages | None,
+    is_filtered: bool,
+) -> Emission:
     """The emission as the kept samples show it.
 
     With `is_filtered` the clock samples the front end's output, and `kept` gives only the times.
@@ -218,8 +227,9 @@ def sampled(emission: Emission, kept: KeptSamples, rate_hz: float, is_filtered: 
     sparse = SparseSamples(places[inside], values, rate_hz)
     if is_filtered:
         sparse = replace(sparse, values=sparse.interpolator(len(emission)) @ emission.samples)
+        images = images and replace(images, first_guess=emission.spectrum.density)
     if len(values) == 0:
         return replace(emission, samples=np.zeros_like(emission.samples))
-    emission = emission.from_sparse(sparse)
+    emission = replace(emission, images=images).from_sparse(sparse)
     is_dense = emission.kept_per_cycle(emission.passband.width_hz) >= _DENSE_ENOUGH
     return emission.rebuilt(emission.passband) if is_dense else emission

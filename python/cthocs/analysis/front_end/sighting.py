@@ -167,5 +167,12 @@ def _emission(gated: Channel, bursts: list[range], band: Band, min_width_hz: flo
     starts = np.array([burst.start for burst in bursts])
     starts_s = (starts - ends[:-1]) / gated.rate_hz + edges[:-1] / final.rate_hz
     return Emission(
-        final.samples, final.rate_hz, final.centre_hz, passband, band.width_hz, edges, starts_s
+        final.samples,
+        final.rate_hz,
+        final.centre_hz,
+        passband,
+        band.width_hz,
+        edges,
+        starts_s,
+        images=final.images,
     )

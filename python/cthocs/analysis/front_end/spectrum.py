@@ -61,7 +61,10 @@ class Spectrum:
         order = order[usable.scaled(1 + 1e-9).holds(frequencies_hz[order])]
         density = density[order] / channel.rate_hz
         floor = _DYNAMIC_RANGE * density.max(initial=0) + 1e-300
-        return cls(frequencies_hz[order], density + floor, looks)
+        density += floor
+        if channel.images and len(density):
+            density = channel.images.flattened(density, channel.rate_hz / cell_count)
+        return cls(frequencies_hz[order], density, looks)
 
     @property
     def step_hz(self) -> float:

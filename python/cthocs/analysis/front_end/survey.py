@@ -5,10 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._arguments import Indices
 from .channel import Band, Channel
 from .humps import Hump, broadest_hump, find_humps
-from .images import is_spaced, without_images
 from .joining import joined
 from .sighting import Sighting, narrowest_hz, sightings
 from .spectrum import Spectrum, power_of_two_near, survey_cell_count
@@ -25,16 +23,11 @@ class Survey:
         window: All samples, or the kept ones zero-filled and scaled up by 1 / γ.
         is_circular: Whether the passband's two ends meet.
         gamma: The share of `window` that the clock has yet to pick.
-        kept: If it has picked already, the samples that are not zero-filled.
     """
 
-    def __init__(
-        self, window: Channel, is_circular: bool, gamma: float, kept: Indices | None = None
-    ) -> None:
+    def __init__(self, window: Channel, is_circular: bool, gamma: float) -> None:
         cells = survey_cell_count(len(window.samples))
         self.spectrum = Spectrum.of(window, cells, favour_bursts=True, whole=True)
-        if is_circular and kept is not None and is_spaced(kept, len(window.samples)):
-            self.spectrum = without_images(self.spectrum, kept, len(window.samples))
         if is_circular:
             self.spectrum = _opened_at_its_lowest(self.spectrum, window.rate_hz)
         self._window, self._is_circular, self._gamma = window, is_circular, gamma
