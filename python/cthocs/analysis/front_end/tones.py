@@ -35,10 +35,8 @@ class Tone:
         ends = np.flatnonzero(np.diff(is_tone, prepend=False, append=False)).reshape(-1, 2)
         tones = []
         for start, stop in ends.tolist():
-            part, bins = (
-                powers[start:stop].astype(float),
-                range(first_bin + start, first_bin + stop),
-            )
+            part = powers[start:stop].astype(float)
+            bins = range(first_bin + start, first_bin + stop)
             tones.append(cls(float(np.average(bins, weights=part**2)) * step_hz, part.sum(), bins))
         return tones
 
