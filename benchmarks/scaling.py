@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -38,6 +39,7 @@ def memory_mb(key: str) -> float:
 
 def measure(way: str, length: int, gamma: float, orders: list[Any]) -> tuple[float, float]:
     """The warm time in milliseconds, and the peak memory beyond the input's in megabytes."""
+    import_module("scipy.signal")  # Its memory is no part of a window's.
     snr_db = -60 if way == "blind, noise" else 15
     samples = cthocs.simulate("qpsk", length, pulse="rrc:0.35", snr_db=snr_db, **RATES)
     Path("/proc/self/clear_refs").write_text("5")  # Forgets the peak so far.

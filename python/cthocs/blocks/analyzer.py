@@ -15,6 +15,7 @@ from .. import _native
 from .._arguments import whole_number
 from .._notices import warnings_to
 from .._parallel import single_threaded_blas
+from ..analysis.blind.rings import prepare_tables
 from ..analysis.evidence import NO_EVIDENCE, Evidence, gather_evidence
 from ..analysis.following.follower import Follower, StreamWindow
 from ..analysis.options import AnalysisOptions
@@ -36,6 +37,7 @@ _PORTS = ["report", "evidence"]
 _TAGGED_OUTPUT = "out"
 _LIVE_PICTURE_INTERVAL_S = 0.25
 _WINDOW_S = 0.4
+_FAST_RATE_HZ = 10e6  # From here on, the queue holds too little to wait for the tables.
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,6 @@ class _WindowAnalysis:
         self._warn = warning_log("cthocs.analyzer")
         self._next_picture_s = 0.0
         single_threaded_blas()
-        import_module("scipy.signal")  # Now, so that the first window need not wait for it.
 
     def __call__(self, window: Any) -> Publisher:
         known, origin = self.known.now, window.origin
@@ -189,7 +190,7 @@ class analyzer(_Analyzer, _native.window_tagger):
         on_report: Callable[[StreamReport], None] | None = None,
         **options: Any,
     ) -> None:
-        stream, known = _split(options, sample_rate_hz)
+        stream, known = _prepared(options, sample_rate_hz)
         analysis = _WindowAnalysis(
             known, Follower(search_interval_s), _all_samples, history_length, on_report
         )
@@ -225,7 +226,7 @@ class kept_analyzer(_Analyzer, _native.window_sink):
     ) -> None:
         if options.keys() & {"gamma", "seed", "min_spacing", "front_end"}:
             raise ValueError("kept samples take no gamma, seed, min_spacing or front_end")
-        stream, known = _split(options, sample_rate_hz)
+        stream, known = _prepared(options, sample_rate_hz)
         analysis = _WindowAnalysis(
             known, Follower(search_interval_s), _kept_samples, history_length, on_report
         )
@@ -245,7 +246,9 @@ class kept_analyzer(_Analyzer, _native.window_sink):
         self._analysis = analysis
 
 
-def _split(options: dict[str, Any], sample_rate_hz: float) -> tuple[StreamOptions, AnalysisOptions]:
+def _prepared(
+    options: dict[str, Any], sample_rate_hz: float
+) -> tuple[StreamOptions, AnalysisOptions]:
     _native.check_sample_rate(sample_rate_hz)
     if options.get("window_length") is None:
         # A longer window shows slower signals, but a fast stream piles up while it is searched.
@@ -253,7 +256,16 @@ def _split(options: dict[str, Any], sample_rate_hz: float) -> tuple[StreamOption
         options["window_length"] = max(AnalysisOptions.window_length, 2 ** min(exponent, 20))
     stream, known = StreamOptions.taken_from(options), AnalysisOptions(**options)
     known.check_against(sample_rate_hz)
+    _warm_up(known, sample_rate_hz)
     return stream, known
+
+
+def _warm_up(known: AnalysisOptions, sample_rate_hz: float) -> None:
+    """Before the stream starts, so that the first window need not wait for it."""
+    import_module("scipy.signal")
+    if sample_rate_hz >= _FAST_RATE_HZ:
+        for symbol_set in known.hints.catalogue.symbol_sets:
+            prepare_tables(symbol_set.points)
 
 
 def _all_samples(window: Any) -> Recording:

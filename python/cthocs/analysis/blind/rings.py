@@ -43,11 +43,10 @@ class PolarSymbols:
         self._symbols = symbols
         self._at_gains: dict[float, PolarSymbols] = {}
         self._unit_lines: dict[int, NDArray[np.complex64]] = {}
-        variances = np.minimum(symbols.variances, _MAX_VARIANCE)
-        steps = np.rint(np.log1p(variances / _VARIANCE_OFFSET) / np.log(_VARIANCE_STEP))
-        is_used = np.bincount(steps.astype(int)) > 0
-        steps, groups = np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[steps.astype(int)]
-        self._variances = (_VARIANCE_OFFSET * (_VARIANCE_STEP**steps - 1)).tolist()
+        steps = _variance_steps(symbols.variances)
+        is_used = np.bincount(steps) > 0
+        groups = (np.cumsum(is_used) - 1)[steps]
+        self._variances = [_variance_at(step) for step in np.flatnonzero(is_used).tolist()]
         self._first_cells = groups * len(_MAGNITUDES)
         self._places = np.abs(symbols.values) / np.sqrt(1 + symbols.variances) / _MAGNITUDES[1]
         self._is_seen = symbols.variances <= _MAX_VARIANCE
@@ -78,6 +77,21 @@ class PolarSymbols:
             turns = np.angle(self._symbols.values.astype(np.complex64)) * (symmetry / (2 * np.pi))
             self._unit_lines[symmetry] = phasors(turns) * self._is_seen
         return np.concatenate(tables)[self._cells] * self._unit_lines[symmetry]
+
+
+def prepare_tables(points: PointTuple) -> None:
+    """Makes now what the first search of sparse samples would have to."""
+    for step in range(_variance_steps(np.array(np.inf)) + 1):
+        _magnitude_table(points, _variance_at(step))
+
+
+def _variance_steps(variances: Floats) -> NDArray[np.int_]:
+    ratios = np.minimum(variances, _MAX_VARIANCE) / _VARIANCE_OFFSET
+    return np.rint(np.log1p(ratios) / np.log(_VARIANCE_STEP)).astype(int)
+
+
+def _variance_at(step: int) -> float:
+    return _VARIANCE_OFFSET * (_VARIANCE_STEP**step - 1)
 
 
 def ring_count(points: PointTuple) -> int:
