@@ -63,9 +63,7 @@ class Source:
     @property
     def is_clean(self) -> bool:
         """Whether it is named from symbols that stand well apart."""
-        finding = self.finding
-        is_keyed = finding.symbol_rate_hz is not None and finding.noise_share < _CLEAN_NOISE_SHARE
-        return finding.is_named and finding.is_locked and is_keyed
+        return self.finding.has_named_symbols and self.finding.noise_share < _CLEAN_NOISE_SHARE
 
     @property
     def is_tone(self) -> bool:

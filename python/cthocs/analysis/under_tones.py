@@ -29,7 +29,7 @@ def with_signals_under_tones(search: Search, known: AnalysisOptions) -> list[Sou
     again = Search(_without(tones, window), known, [tone.frequency_hz for tone in tones])
     for found in again.sources:
         under = [tone for tone in tones if found.band.holds(tone.frequency_hz)]
-        if len(under) != 1 or not _is_keyed(found.finding) or _owns(found, tone := under[0]):
+        if len(under) != 1 or not found.finding.has_named_symbols or _owns(found, tone := under[0]):
             continue
         rivals = [source for source in sources if _is_rival(source, found)]
         is_strong = tone.power > _STRONG_SHARE * found.power
@@ -77,14 +77,10 @@ def _is_rival(source: Source, found: Source) -> bool:
 
 def _is_better(found: Finding, rival: Finding, is_tone_strong: bool) -> bool:
     """An idle pattern makes a line too, but without that line its symbols only get worse."""
-    if found.deviation_hz or not _is_keyed(rival):
+    if found.deviation_hz or not rival.has_named_symbols:
         return True
     # The rival counts a strong tone as signal, so its share of noise says nothing.
     return not found.is_distorted if is_tone_strong else found.noise_share < rival.noise_share
-
-
-def _is_keyed(finding: Finding) -> bool:
-    return finding.is_named and finding.is_locked and finding.symbol_rate_hz is not None
 
 
 def _owns(found: Source, tone: Tone) -> bool:

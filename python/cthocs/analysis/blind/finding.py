@@ -77,3 +77,8 @@ class Finding:
     @property
     def is_named(self) -> bool:
         return self.decision.modulation != UNKNOWN
+
+    @property
+    def has_named_symbols(self) -> bool:
+        """Whether its symbols were followed, and fit a class."""
+        return self.is_named and self.is_locked and self.symbol_rate_hz is not None

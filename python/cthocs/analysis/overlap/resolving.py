@@ -142,7 +142,7 @@ def _is_twin(source: Source, emitter: Emitter) -> bool:
 def _is_beyond_doubt(source: Source) -> bool:
     """FSK and MSK lock only when alone. A mixture can pass for clean QAM, but has no clusters."""
     finding = source.finding
-    if finding.symbol_rate_hz is None or not (finding.is_named and finding.is_locked):
+    if not finding.has_named_symbols:
         return False
     is_linear = finding.pulse is not None and not finding.is_staggered
     return not is_linear or finding.are_points_apart
