@@ -16,45 +16,81 @@ def add_analysis_options(parser: ArgumentParser, default_window: str) -> None:
         "--window",
         type=arguments.count,
         metavar="L",
-        help=f"the most samples in one window (default: {default_window})",
+        help=f"analyse at most this many samples at a time (default: {default_window})",
     )
     add(
         "--method",
         choices=METHODS,
         default=METHODS[0],
-        help="the classifier (default: %(default)s)",
+        help="likelihood chooses among all labels; paper is the minimum-distance classifier of "
+        "the paper, with its four classes (default: %(default)s)",
     )
     add(
         "--false-alarm",
         type=arguments.fraction,
         default=AnalysisOptions.false_alarm_probability,
         metavar="P",
-        help="that noise passes for a line in one spectrum (default: %(default)g)",
+        help="the probability that noise is taken for a spectral line, in each spectrum that is "
+        "searched (default: %(default)g)",
     )
     add(
         "--max-signals",
         type=arguments.count,
         default=AnalysisOptions.max_signals,
         metavar="N",
-        help="how many may overlap in both time and frequency, up to 4 (default: %(default)s)",
+        help="separate up to this many signals that overlap in both time and frequency; at most 4. "
+        "Signals that lie apart are always listed (default: %(default)s)",
     )
     arguments.add_clock_options(parser)
 
-    add = parser.add_argument_group("what you know; the rest is estimated").add_argument
-    add("--center", type=arguments.number, metavar="HZ", help="of the one band to analyse")
-    add("--bandwidth", type=arguments.positive, metavar="HZ", help="of that band")
-    add("--symbol-rate", type=arguments.positive, metavar="HZ")
-    add("--carrier", type=arguments.number, metavar="HZ")
-    add("--pulse", metavar="P", help="such as rc:0.3, rrc:0.35 or rect")
-    add("--amplitude", type=arguments.positive, metavar="A")
-    add("--classes", metavar="A,B,...", help=f"among {', '.join(LABELS)} (default: all)")
+    add = parser.add_argument_group(
+        "what you know about the signal (the rest is estimated)"
+    ).add_argument
+    add(
+        "--center",
+        type=arguments.hertz,
+        metavar="HZ",
+        help="analyse only the band around this frequency: an offset from the tuning, or a radio "
+        "frequency such as 445.4M if the tuning is known",
+    )
+    add(
+        "--bandwidth",
+        type=arguments.positive_hertz,
+        metavar="HZ",
+        help="the width of the band around --center",
+    )
+    add(
+        "--symbol-rate",
+        type=arguments.positive_hertz,
+        metavar="HZ",
+        help="the symbol rate, in baud",
+    )
+    add(
+        "--carrier",
+        type=arguments.hertz,
+        metavar="HZ",
+        help="the carrier frequency, given in the same way as --center",
+    )
+    add(
+        "--pulse",
+        metavar="P",
+        help="the pulse shape and its roll-off: rc:0.3, rrc:0.35 or rect, for example",
+    )
+    add(
+        "--amplitude", type=arguments.positive, metavar="A", help="the rms amplitude of the symbols"
+    )
+    add(
+        "--classes",
+        metavar="A,B,...",
+        help=f"choose only among these labels (default: all of {', '.join(LABELS)})",
+    )
     add(
         "--constellation",
         type=arguments.named_points,
         action="append",
         default=[],
         metavar="NAME=P,...",
-        help="one more class, such as 4pam=-3,-1,1,3 or tee=1,-1,1j; repeatable",
+        help="add a constellation of your own, such as tee=1,-1,1j; may be given several times",
     )
 
 

@@ -33,15 +33,29 @@ _CSV_COLUMNS = (
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help=f"{arguments.FILE_HELP}; or a folder"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help=f"{arguments.FILE_HELP}. A folder is searched for recordings",
     )
     arguments.add_json_option(parser, "for each file", "for each signal")
-    parser.add_argument("--annotate", action="store_true", help="add SigMF annotations")
     parser.add_argument(
-        "--plot", type=arguments.picture_path, metavar="FILE", help="draw the evidence for one file"
+        "--annotate",
+        action="store_true",
+        help="save the signals as SigMF annotations of the recording",
+    )
+    parser.add_argument(
+        "--plot",
+        type=arguments.picture_path,
+        metavar="FILE",
+        help="draw the evidence for the result, as PNG, SVG or PDF; for one recording only",
     )
     arguments.add_parallel_options(parser, "1")
-    parser.add_argument("--per-window", action="store_true", help="report each window apart")
+    parser.add_argument(
+        "--per-window",
+        action="store_true",
+        help="print a result for each window, not one for the whole file",
+    )
     arguments.add_input_options(parser, front_end="auto")
     add_analysis_options(parser, str(AnalysisOptions.window_length))
 

@@ -1,32 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The value types and options that several commands share."""
 
-import math
+import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from ..analysis.front_end.reading import FRONT_ENDS
 from ..recordings.options import ReadOptions
-from ..recordings.sample_types import RAW_FORMATS
+from ..recordings.sample_types import RAW_FORMATS, format_name
+from .output import tell
+from .quantities import DECIBELS, FRACTION, HERTZ, NUMBER, SECONDS, is_unit
 
-FILE_HELP = "SigMF, raw, audio, NumPy, MATLAB or CSV; - for standard input"
-_PREFIXES = {"k": 10**3, "K": 10**3, "M": 10**6, "G": 10**9}
+FILE_HELP = "a recording, such as a SigMF, WAV or raw I/Q file; - reads standard input"
+FREQUENCY_FLAGS = ("--frequency", "--freq")
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+_FLAG_AND_DIGITS = re.compile(r"--[a-z-]+[ =][+-]?[\d.,]+$")
+_LOWEST_USUAL_HZ, _HIGHEST_USUAL_HZ = 1e3, 3e11
 
 
 def number(text: str) -> float:
-    """Such as 2400000, 2.4e6 or 2.4M."""
-    factor = _PREFIXES.get(text[-1:], 1)
-    try:
-        value = float(Decimal(text if factor == 1 else text[:-1]) * factor)
-    except (InvalidOperation, ArithmeticError):
-        value = math.nan
-    if not math.isfinite(value):
-        raise ArgumentTypeError(f"{text!r} is not a number such as 48000, 2.4e6 or 2.4M")
-    return value
+    return NUMBER.parse(text)
 
 
 def numbers(text: str) -> list[float]:
@@ -34,15 +29,11 @@ def numbers(text: str) -> list[float]:
 
 
 def positive(text: str) -> float:
-    if (value := number(text)) <= 0:
-        raise ArgumentTypeError(f"must be above 0, not {text}")
-    return value
+    return _above_zero(number(text), text)
 
 
 def not_negative(text: str) -> float:
-    if (value := number(text)) < 0:
-        raise ArgumentTypeError(f"cannot be negative, but is {text}")
-    return value
+    return _from_zero(number(text), text)
 
 
 def count(text: str) -> int:
@@ -51,9 +42,74 @@ def count(text: str) -> int:
     return int(value)
 
 
+def share(text: str) -> float:
+    """A fraction or percentage that the caller checks."""
+    return FRACTION.parse(text)
+
+
 def fraction(text: str) -> float:
-    if not 0 < (value := number(text)) <= 1:
-        raise ArgumentTypeError(f"must be in (0, 1], not {text}")
+    if not 0 < (value := share(text)) <= 1:
+        raise ArgumentTypeError(f"must be above 0 and at most 1, such as 0.1 or 10%, not {text}")
+    return value
+
+
+def decibels(text: str) -> float:
+    return DECIBELS.parse(text)
+
+
+def seconds(text: str) -> float:
+    return _from_zero(SECONDS.parse(text), text)
+
+
+def duration(text: str) -> float:
+    return _above_zero(SECONDS.parse(text), text)
+
+
+def hertz(text: str) -> float:
+    return HERTZ.parse(text)
+
+
+def positive_hertz(text: str) -> float:
+    return _above_zero(hertz(text), text)
+
+
+def not_negative_hertz(text: str) -> float:
+    return _from_zero(hertz(text), text)
+
+
+def sample_rate(text: str) -> float:
+    """Warns of an implausible one. A rate of 1 is the usual way to count in cycles a sample."""
+    if (rate_hz := positive_hertz(text)) != 1:
+        _warn_if_implausible("sample rate", rate_hz, text)
+    return rate_hz
+
+
+def tuning(text: str) -> float:
+    """A radio's centre frequency. Warns of an implausible one."""
+    if frequency_hz := hertz(text):
+        _warn_if_implausible("frequency", frequency_hz, text)
+    return frequency_hz
+
+
+def _warn_if_implausible(name: str, value_hz: float, text: str) -> None:
+    if abs(value_hz) > _HIGHEST_USUAL_HZ:
+        tell(f"warning: a {name} of {value_hz / 1e9:g} GHz is unusually high; check {text!r}")
+    elif abs(value_hz) < _LOWEST_USUAL_HZ and not text.strip()[-1].isalpha():
+        tell(
+            f"warning: a {name} of {value_hz:g} Hz is unusually low. Write {value_hz:g}M for "
+            f"megahertz, {value_hz:g}k for kilohertz, or {value_hz:g}Hz if you mean it."
+        )
+
+
+def _above_zero(value: float, text: str) -> float:
+    if value <= 0:
+        raise ArgumentTypeError(f"must be above 0, not {text}")
+    return value
+
+
+def _from_zero(value: float, text: str) -> float:
+    if value < 0:
+        raise ArgumentTypeError(f"cannot be negative, but is {text}")
     return value
 
 
@@ -76,11 +132,17 @@ def picture_path(text: str) -> Path:
 
 
 def join_negative_values(arguments: Sequence[str]) -> list[str]:
-    """Lets `--carrier -12k` and `--lags -1,0` through, which argparse would take for flags."""
+    """Joins each flag to a value that argparse would misread.
+
+    It would take `-12k` for a flag, and the `MHz` of `--rate 2.4 MHz` for a file.
+    """
     joined: list[str] = []
     for argument in arguments:
-        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", argument):
+        before = " ".join(joined[-2:])
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[.,]?\d", argument):
             joined[-1] += f"={argument}"
+        elif _FLAG_AND_DIGITS.search(before) and is_unit(argument) and not os.path.exists(argument):
+            joined[-1] += argument
         else:
             joined.append(argument)
     return joined
@@ -88,14 +150,35 @@ def join_negative_values(arguments: Sequence[str]) -> list[str]:
 
 def add_input_options(parser: ArgumentParser, front_end: str) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("--rate", type=positive, metavar="HZ", help="sample rate, such as 2.4M; raw files need it")
-    add("--format", type=str.lower, choices=RAW_FORMATS, help="default: by the file's name")
-    add("--frequency", type=number, metavar="HZ", help="what the radio was tuned to")
-    add("--channel", type=int, metavar="N", help="which of several, from 0")
-    add("--variable", metavar="NAME", help="which array of a .mat or .npz file")
-    add("--swap-iq", action="store_true", help="exchange I and Q")
-    add("--start", type=not_negative, default=0.0, metavar="S", help="skip this many seconds")
-    add("--duration", type=positive, metavar="S", help="read this many seconds")
+    add(
+        "--rate",
+        type=sample_rate,
+        metavar="HZ",
+        help="the sample rate, such as 2.4M (default: from the file or its name)",
+    )
+    add(
+        "--format",
+        type=format_name,
+        choices=RAW_FORMATS,
+        metavar="TYPE",
+        help=f"how each sample is stored: {', '.join(RAW_FORMATS)}. The types that start with c "
+        "are I/Q pairs, and the others are real (default: from the file or its name)",
+    )
+    add(
+        *FREQUENCY_FLAGS,
+        type=tuning,
+        metavar="HZ",
+        help="the frequency that the radio was tuned to (default: from the file or its name)",
+    )
+    add("--channel", type=int, metavar="N", help="the channel to read, counted from 0")
+    add(
+        "--variable",
+        metavar="NAME",
+        help="the array or recording to read, if the file holds several",
+    )
+    add("--swap-iq", action="store_true", help="exchange I and Q, which mirrors the spectrum")
+    add("--start", type=seconds, default=0.0, metavar="S", help="skip this many seconds")
+    add("--duration", type=duration, metavar="S", help="read only this many seconds")
     add_front_end_option(add, front_end)
 
 
@@ -104,7 +187,8 @@ def add_front_end_option(add: Callable[..., object], default: str) -> None:
         "--front-end",
         choices=FRONT_ENDS,
         default=default,
-        help="off lets nothing see a dropped sample (default: %(default)s)",
+        help="auto removes DC and filters the signal before samples are dropped, as a receiver's "
+        "analog stages would; off uses only the kept samples (default: %(default)s)",
     )
 
 
@@ -121,7 +205,9 @@ def read_options(options: Namespace) -> ReadOptions:
 
 def add_parallel_options(parser: ArgumentParser, default_jobs: str) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--jobs", type=count, metavar="N", help=f"processes (default: {default_jobs})")
+    add(
+        "--jobs", type=count, metavar="N", help=f"run this many processes (default: {default_jobs})"
+    )
     add("--scheduler", metavar="ADDRESS", help="send the work to this Dask scheduler")
 
 
@@ -133,15 +219,22 @@ def add_clock_options(parser: ArgumentParser, default_gamma: str | None = None) 
         type=fraction,
         default=None if default_gamma else 1.0,
         metavar="G",
-        help=f"the fraction of the samples to keep (default: {default_gamma or 1})",
+        help="the fraction of the samples to keep, such as 0.1 or 10%% (default: "
+        f"{default_gamma or 1})",
     )
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed of the random choice of samples (default: 0)",
+    )
     add(
         "--min-spacing",
         type=count,
         default=1,
         metavar="N",
-        help="keep samples at least this far apart (default: 1)",
+        help="the least distance between two kept samples, in samples (default: 1)",
     )
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Store only the samples that the clock keeps, as a SigMF recording."""
+"""Store a random fraction of a recording's samples, as a smaller SigMF recording."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -14,7 +14,11 @@ from .progress import progress_bar
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="IN", help=arguments.FILE_HELP)
-    add("out", metavar="OUT", help="the stem of the .sigmf-meta and .sigmf-data files")
+    add(
+        "out",
+        metavar="OUT",
+        help="the name of the output: OUT.sigmf-meta and OUT.sigmf-data are written",
+    )
     add(
         "--lags",
         type=arguments.numbers,

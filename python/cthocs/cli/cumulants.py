@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Print a recording's cyclic cumulants, window by window."""
+"""Measure the cyclic cumulants of a recording, window by window."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
@@ -32,12 +32,12 @@ def _order(text: str) -> tuple[int, int]:
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=arguments.FILE_HELP)
-    arguments.add_json_option(parser, "for each window", "for each line")
+    arguments.add_json_option(parser, "for each window", "for each spectral line")
     parser.add_argument(
         "--plot",
         type=arguments.picture_path,
         metavar="FILE",
-        help="draw the first window's spectra",
+        help="draw the spectra of the first window's lag products, as PNG, SVG or PDF",
     )
     arguments.add_input_options(parser, front_end="off")
     arguments.add_clock_options(parser)
@@ -48,28 +48,36 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=_order,
         action="append",
         metavar="N,Q",
-        help="repeatable (default: 4,0 4,2 6,3)",
+        help="a cumulant of order N with Q conjugated factors; may be given several times "
+        "(default: 4,0 4,2 6,3)",
     )
     add(
         "--lags",
         type=arguments.numbers,
         action="append",
         metavar="A,B,...",
-        help="N delays in samples: once for all orders, or once for each",
+        help="the delay of each of the N factors, in samples. Give it once for all orders, or "
+        "once for each --order (default: no delays)",
     )
     add(
         "--symbol-rate",
-        type=arguments.positive,
+        type=arguments.positive_hertz,
         metavar="HZ",
-        help="with --carrier: measure at (N-2Q) carrier + k rate, in place of a search",
+        help="the symbol rate. With --carrier, cumulants are measured at the cycle frequencies "
+        "(N-2Q) * carrier + k * symbol rate. Without both, the frequencies are searched for",
     )
-    add("--carrier", type=arguments.number, metavar="HZ")
+    add(
+        "--carrier",
+        type=arguments.hertz,
+        metavar="HZ",
+        help="the carrier frequency, as an offset from the tuning",
+    )
     add(
         "--harmonics",
         type=int,
         default=EstimatorOptions.harmonics,
         metavar="K",
-        help="the largest |k| (default: %(default)s)",
+        help="measure at each k from -K to K (default: %(default)s)",
     )
 
     add = parser.add_argument_group("windows and detection").add_argument
@@ -77,16 +85,34 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--window",
         type=arguments.count,
         metavar="L",
-        help="in samples (default: the whole span, up to 2^22)",
+        help="the length of a window, in samples (default: the whole span, up to 2^22)",
     )
-    add("--overlap", type=arguments.number, default=0.0, metavar="FRACTION", help="default: 0")
-    add("--taper", choices=_native.Taper.__members__, default=EstimatorOptions.taper)
-    add("--cfar", choices=_native.CfarKind.__members__, default=EstimatorOptions.cfar)
+    add(
+        "--overlap",
+        type=arguments.share,
+        default=0.0,
+        metavar="FRACTION",
+        help="how much of a window the next one shares (default: 0)",
+    )
+    add(
+        "--taper",
+        choices=_native.Taper.__members__,
+        default=EstimatorOptions.taper,
+        help="the window function (default: %(default)s)",
+    )
+    add(
+        "--cfar",
+        choices=_native.CfarKind.__members__,
+        default=EstimatorOptions.cfar,
+        help="how the constant false alarm rate (CFAR) detector estimates the noise around a line "
+        "(default: %(default)s)",
+    )
     add(
         "--false-alarm",
         type=arguments.fraction,
         metavar="P",
-        help="for each cell (default: 0.001 at known frequencies, 0.01/L in a search)",
+        help="the probability that noise in one frequency bin is taken for a line "
+        "(default: 0.001 at known frequencies, 0.01/L in a search)",
     )
 
 

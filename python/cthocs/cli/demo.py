@@ -24,15 +24,27 @@ _ORDERS = [(2, 1), (2, 0), (4, 0)]
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--modulation", type=str.lower, choices=PAPER_CLASSES, default="qpsk", help="default: qpsk")
-    add("--two-signals", action="store_true", help="add a second one, which the spectrum hides")
-    add("--snr", type=arguments.number, default=15.0, metavar="DB", help="in-band (default: 15)")
+    add(
+        "--modulation",
+        type=str.lower,
+        choices=PAPER_CLASSES,
+        default="qpsk",
+        help="the modulation to simulate (default: qpsk)",
+    )
+    add("--two-signals", action="store_true", help="add a second signal in the same band")
+    add(
+        "--snr",
+        type=arguments.decibels,
+        default=15.0,
+        metavar="DB",
+        help="the SNR in the signal's band (default: 15)",
+    )
     add(
         "--plot",
         type=arguments.picture_path,
         default=Path("cthocs-demo.png"),
         metavar="FILE",
-        help="default: %(default)s",
+        help="where to save the picture (default: %(default)s)",
     )
     arguments.add_json_option(parser, "with the result")
     arguments.add_clock_options(parser, default_gamma="0.1, or 0.5 for two signals")

@@ -25,7 +25,7 @@ _INTERRUPTED = 130
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cthocs",
-        description="Which signals are on the air, from a random fraction of the samples.",
+        description="Tells which signals are on the air, from a random fraction of the samples.",
     )
     parser.add_argument("--version", action="version", version=f"cthocs {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
@@ -58,7 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell(f"{error.filename or 'output'}: {describe_error(error)}")
         return INPUT_FAILED
     except ImportError as error:
-        tell(f"a package is missing or broken ({error}); `cthocs doctor` tells the fix")
+        tell(
+            f"a package is missing or broken ({error}); run `cthocs doctor` to see how to install "
+            "it"
+        )
         return INPUT_FAILED
     except MemoryError:
         tell("out of memory: a shorter --window or --duration needs less")

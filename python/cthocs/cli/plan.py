@@ -4,7 +4,7 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from ..recordings.sample_types import RAW_FORMATS
+from ..recordings.sample_types import RAW_FORMATS, format_name
 from ..theory.constellations import MODULATIONS, PAPER_CLASSES
 from ..theory.planning import plan
 from . import arguments
@@ -21,35 +21,91 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--classes",
         default=",".join(PAPER_CLASSES),
         metavar="A,B,...",
-        help=f"among {', '.join(MODULATIONS)} (default: %(default)s)",
+        help=f"the modulations to plan for, among {', '.join(MODULATIONS)} (default: %(default)s)",
     )
-    add("--snr", type=arguments.number, required=True, metavar="DB", help="in the signal's band")
-    add("--rate", type=arguments.positive, required=True, metavar="HZ", help="sample rate")
-    add("--pulse", default="rrc:0.35", metavar="P", help="default: %(default)s")
-    add = group.add_mutually_exclusive_group(required=True).add_argument
-    add("--samples-per-symbol", type=arguments.positive, metavar="N")
-    add("--symbol-rate", type=arguments.positive, metavar="HZ")
-
-    add = parser.add_argument_group("goal; by default, detection").add_argument
-    add("--detection", type=arguments.fraction, metavar="P", help="of each class (default: 0.9)")
     add(
-        "--false-alarm", type=arguments.fraction, metavar="P", help="for each line (default: 0.001)"
+        "--snr",
+        type=arguments.decibels,
+        required=True,
+        metavar="DB",
+        help="the SNR in the signal's band",
     )
-    add("--accuracy", type=arguments.fraction, metavar="P", help="of the paper's classifier")
+    add(
+        "--rate",
+        type=arguments.sample_rate,
+        required=True,
+        metavar="HZ",
+        help="the sample rate, such as 2.4M",
+    )
+    add(
+        "--pulse",
+        default="rrc:0.35",
+        metavar="P",
+        help="the pulse shape and its roll-off (default: %(default)s)",
+    )
+    add = group.add_mutually_exclusive_group(required=True).add_argument
+    add(
+        "--samples-per-symbol",
+        type=arguments.positive,
+        metavar="N",
+        help="the sample rate divided by the symbol rate",
+    )
+    add(
+        "--symbol-rate",
+        type=arguments.positive_hertz,
+        metavar="HZ",
+        help="the symbol rate, in baud",
+    )
+
+    add = parser.add_argument_group("goal (by default, detection)").add_argument
+    add(
+        "--detection",
+        type=arguments.fraction,
+        metavar="P",
+        help="the probability of detecting each modulation (default: 0.9)",
+    )
+    add(
+        "--false-alarm",
+        type=arguments.fraction,
+        metavar="P",
+        help="the probability that noise is taken for a spectral line (default: 0.001)",
+    )
+    add(
+        "--accuracy",
+        type=arguments.fraction,
+        metavar="P",
+        help="the probability that the paper's classifier is right",
+    )
 
     group = parser.add_argument_group("budget")
     add = group.add_mutually_exclusive_group(required=True).add_argument
-    add("--duration", type=arguments.positive, metavar="S", help="find gamma for this time")
-    add("--gamma", type=arguments.fraction, metavar="G", help="find the time for this gamma")
+    add(
+        "--duration",
+        type=arguments.duration,
+        metavar="S",
+        help="find the smallest gamma for this observation time",
+    )
+    add(
+        "--gamma",
+        type=arguments.fraction,
+        metavar="G",
+        help="find the observation time for this gamma",
+    )
     add = group.add_argument
     add(
         "--lags",
         type=arguments.numbers,
         default=[0.0],
         metavar="A,B,...",
-        help="to store or send (default: 0)",
+        help="the delays, in samples, that are stored or sent as channels (default: 0)",
     )
-    add("--format", type=str.lower, choices=RAW_FORMATS, default="cf32", help="default: cf32")
+    add(
+        "--format",
+        type=format_name,
+        choices=RAW_FORMATS,
+        default="cf32",
+        help="how each sample is stored (default: cf32)",
+    )
 
 
 def run(options: Namespace) -> int:

@@ -31,15 +31,21 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         default=Path("cthocs-reproduction"),
         metavar="FOLDER",
-        help="a run that was cut off resumes from there (default: %(default)s)",
+        help="the folder for the results; an interrupted run resumes from it (default: "
+        "%(default)s)",
     )
     add("--method", choices=METHODS, help="run only this classifier (default: both)")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--seed", type=int, default=0, metavar="N", help="the seed of the trials (default: 0)")
     arguments.add_parallel_options(parser, "one for each core")
     arguments.add_json_option(parser, "for each row of the summary")
 
     add = parser.add_mutually_exclusive_group().add_argument
-    add("--trials", type=arguments.count, metavar="N", help=f"a class (default: {_FULL_TRIALS})")
+    add(
+        "--trials",
+        type=arguments.count,
+        metavar="N",
+        help=f"the number of trials of each class (default: {_FULL_TRIALS})",
+    )
     add(
         "--quick",
         dest="trials",

@@ -15,46 +15,127 @@ from .output import print_json
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("out", type=Path, metavar="OUT", help="a .cf32 file, or a .wav file of I and Q")
+    add(
+        "out",
+        type=Path,
+        metavar="OUT",
+        help="the file to write: raw I/Q as .cf32, or a stereo .wav file",
+    )
     add("--force", action="store_true", help="replace OUT if it exists")
     arguments.add_json_option(parser, "with the signal's parameters")
 
     signal = parser.add_argument_group("signal")
     add = signal.add_argument
-    add("--modulation", type=str.lower, choices=MODULATIONS, default="qpsk", help="default: qpsk")
-    add("--rate", type=arguments.positive, default=48000.0, metavar="HZ", help="default: 48000")
-    add("--symbol-rate", type=arguments.positive, metavar="HZ", help="default: a tenth of --rate")
-    add("--carrier", type=arguments.number, default=0.0, metavar="HZ", help="default: 0")
-    add("--pulse", default="rc:0.3", metavar="P", help="rc:R, rrc:R or rect (default: rc:0.3)")
-    add("--amplitude", type=arguments.positive, default=1.0, metavar="A", help="default: 1")
-    add("--phase", type=arguments.number, default=0.0, metavar="RAD", help="of the carrier")
-    add("--delay", type=arguments.number, default=0.0, metavar="SYMBOLS", help="of the symbols")
-    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add(
+        "--modulation",
+        type=str.lower,
+        choices=MODULATIONS,
+        default="qpsk",
+        help="the modulation (default: qpsk)",
+    )
+    add(
+        "--rate",
+        type=arguments.sample_rate,
+        default=48000.0,
+        metavar="HZ",
+        help="the sample rate (default: 48000)",
+    )
+    add(
+        "--symbol-rate",
+        type=arguments.positive_hertz,
+        metavar="HZ",
+        help="the symbol rate (default: a tenth of --rate)",
+    )
+    add(
+        "--carrier",
+        type=arguments.hertz,
+        default=0.0,
+        metavar="HZ",
+        help="the carrier frequency (default: 0)",
+    )
+    add(
+        "--pulse",
+        default="rc:0.3",
+        metavar="P",
+        help="the pulse shape: rc:R or rrc:R with a roll-off R, or rect (default: rc:0.3)",
+    )
+    add(
+        "--amplitude",
+        type=arguments.positive,
+        default=1.0,
+        metavar="A",
+        help="the rms amplitude of the symbols (default: 1)",
+    )
+    add(
+        "--phase",
+        type=arguments.number,
+        default=0.0,
+        metavar="RAD",
+        help="the carrier's phase at the start (default: 0)",
+    )
+    add(
+        "--delay",
+        type=arguments.number,
+        default=0.0,
+        metavar="SYMBOLS",
+        help="the delay of the symbol clock (default: 0)",
+    )
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the seed of the symbols and the noise (default: 0)",
+    )
 
     add = parser.add_argument_group("imperfect clocks").add_argument
-    add("--carrier-drift", type=arguments.number, default=0.0, metavar="HZ_PER_S")
-    add("--symbol-rate-drift", type=arguments.number, default=0.0, metavar="HZ_PER_S")
-    add("--linewidth", type=arguments.not_negative, default=0.0, metavar="HZ", help="phase noise")
+    add(
+        "--carrier-drift",
+        type=arguments.number,
+        default=0.0,
+        metavar="HZ_PER_S",
+        help="how fast the carrier frequency changes",
+    )
+    add(
+        "--symbol-rate-drift",
+        type=arguments.number,
+        default=0.0,
+        metavar="HZ_PER_S",
+        help="how fast the symbol rate changes",
+    )
+    add(
+        "--linewidth",
+        type=arguments.not_negative_hertz,
+        default=0.0,
+        metavar="HZ",
+        help="phase noise, as the carrier's width at half power",
+    )
     add(
         "--jitter",
-        type=arguments.not_negative,
+        type=arguments.seconds,
         default=0.0,
         metavar="S",
-        help="of each sample, rms",
+        help="the rms error of each sample's time",
     )
 
     add = signal.add_mutually_exclusive_group().add_argument
     add(
         "--snr",
-        type=arguments.number,
+        type=arguments.decibels,
         metavar="DB",
-        help="in the signal's band (default: no noise)",
+        help="the SNR in the signal's band (default: no noise)",
     )
-    add("--cnr", type=arguments.number, metavar="DB", help="in the whole sampled band")
+    add("--cnr", type=arguments.decibels, metavar="DB", help="the SNR in the whole sampled band")
 
     add = signal.add_mutually_exclusive_group().add_argument
-    add("--samples", type=arguments.count, default=131072, metavar="N", help="default: 131072")
-    add("--duration", type=arguments.positive, metavar="S")
+    add(
+        "--samples",
+        type=arguments.count,
+        default=131072,
+        metavar="N",
+        help="the length in samples (default: 131072)",
+    )
+    add("--duration", type=arguments.duration, metavar="S", help="the length in seconds")
 
 
 def run(options: Namespace) -> int:

@@ -77,12 +77,39 @@ RAW_FORMATS = {
     for prefix in ("c", "")
     for name, part in _PARTS.items()
 }
+# What UHD, SigMF, NumPy, GNU Radio and Universal Radio Hacker call the same types.
+FORMAT_ALIASES = {
+    alias: name
+    for name, aliases in {
+        "cf32": "fc32 cfile complex c64 complex64",
+        "cf64": "fc64 complex128",
+        "cs32": "sc32 ci32",
+        "cs16": "sc16 ci16 c16 complex32s sc16q11",
+        "cu16": "uc16 complex32u",
+        "cs8": "sc8 ci8 c8 complex16s sc8q7",
+        "cu8": "uc8 complex16u",
+        "f32": "rf32 float32",
+        "f64": "rf64 float64",
+        "s32": "ri32 int32",
+        "s16": "ri16 int16",
+        "u16": "ru16 uint16",
+        "s8": "ri8 int8",
+        "u8": "ru8 uint8",
+    }.items()
+    for alias in aliases.split()
+}
+
+
+def format_name(name: str) -> str:
+    """Our name for a type that may be spelled as another program spells it."""
+    plain = str(name).strip().lower().removeprefix(".").removesuffix("_le")
+    return FORMAT_ALIASES.get(plain, plain)
 
 
 def raw_format(name: str) -> SampleType:
-    if name not in RAW_FORMATS:
+    if format_name(name) not in RAW_FORMATS:
         raise ValueError(f"format must be one of {', '.join(RAW_FORMATS)}, not {name!r}")
-    return RAW_FORMATS[name]
+    return RAW_FORMATS[format_name(name)]
 
 
 def complex_format(name: str) -> SampleType:

@@ -16,7 +16,7 @@ import soundfile
 from gnuradio import blocks, cthocs, gr
 from helpers import RATES, assert_same_windows, collect, run, source, start_command
 
-VERSION_1 = Path(__file__).parent / "data/version-1.sigmf-meta"
+VERSION_1 = Path(__file__).parent.parent / "data/version-1.sigmf-meta"
 X = cthocs.simulate("qpsk", 300_000, snr_db=15, amplitude=0.2, **RATES)
 PAIRS = X.view(np.float32)
 
