@@ -117,6 +117,12 @@ parameters:
     options: ['True', 'False']
     option_labels: [Follow the tags, As given]
     hide: part
+-   id: settling_s
+    label: Settling Time (s)
+    category: Stream
+    dtype: raw
+    default: None
+    hide: part
 -   id: when_behind
     label: When Behind
     category: Stream
@@ -160,6 +166,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ settling_s is None or 0 <= settling_s <= 3600 }
 - ${ 0 < false_alarm_probability <= 1 }
 - ${ sample_rate_hz > 0 }
 - ${ 0 < gamma <= 1 }
@@ -200,6 +207,7 @@ templates:
             history_length=${history_length},
             center_frequency_hz=${center_frequency_hz},
             follow_tags=${follow_tags},
+            settling_s=${settling_s},
             when_behind="${when_behind}",
             threads=${threads},
         )
@@ -213,28 +221,35 @@ templates:
     - ${ 'set_gamma(%s)' % gamma if samples == 'all' else '' }
 
 documentation: |-
-    Finds the signals in a stream, and gives each one's modulation, symbol rate and carrier. It needs only the sample rate.
+    Finds the signals in a stream, and reports the modulation, symbol rate and carrier of each. It needs only the sample rate. CTHOCS stands for compressive temporal higher-order cyclostationary statistics.
 
-    Input: Kept samples takes the outputs of NU Sample and Hold, Compressed Source or Packet Decoder. Sample Rate is then the one before any sample was dropped.
-    Gamma: the fraction of the samples that the clock keeps, in (0, 1].
-    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
-    Window: the samples in one analysis. It should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, from 2^18 to 2^20 samples.
-    Overlapping Signals: how many may share one band and time, up to 4. Signals that lie apart are always listed.
-    False-Alarm Probability: that noise passes for a line in one lag product's spectrum.
-    Tagged Output: the input, as each window is answered, with a tag cthocs_signal where each signal starts.
-    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
-    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
-    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once.
-    Search Interval: while the signals stay steady, the windows between two searches are only checked against the last one, which is far faster. 0 searches every window. None means 2 s, or 0 below 2 MS/s.
+    Input: choose All samples behind a radio or a file. Choose Kept samples behind NU Sample and Hold, Compressed Source or Packet Decoder, and connect the index input too.
+    Sample Rate: the rate of the stream before any sample was dropped.
+    Gamma: the fraction of the samples to keep, above 0 and at most 1. A random clock decides which ones are kept.
+    Window: how many samples are analysed together. A window should hold some hundreds of symbols, and thousands for QAM. None means about 0.4 s, but from 2^18 to 2^20 samples.
+    Tagged Output: adds an output that repeats the input, with a tag cthocs_signal where each signal starts. A window comes out once it has been analysed.
+    Overlapping Signals: how many signals may share one band at the same time, up to 4. Signals that lie apart are always listed.
+    False-Alarm Probability: the chance that noise is taken for a spectral line in one of the spectra that are searched. A lower value gives fewer false signals, and misses more weak ones.
+    History Length: how many of the latest results the block keeps for Python code that calls results(). It does not affect the messages.
+    Tuned To: the frequency that the radio is tuned to. It is copied into the output. Enter the same variable as in the source block. This block then learns of a retune even if the source does not tag it.
 
-    Under Known, None or an empty field leaves a value to be estimated. Frequencies count from the stream's centre.
-    Classes: a list of labels, or a dictionary from your own names to lists of points.
-    Band Centre and Width: the one band to analyse, in place of a search.
-    Pulse: such as rrc:0.35, rc:0.3 or rect.
+    The Known tab takes what you already know. The block estimates whatever is None or empty. Frequencies count from the centre of the stream.
+    Classes: the modulations to choose among. Give a list such as ["bpsk", "2fsk"], or a dictionary from your own names to lists of points.
+    Band Centre and Band Width: analyse only this band, and do not search for others. Give both.
+    Symbol Rate and Carrier: the signal's values. The block refines them if it finds a spectral line close by.
+    Pulse: the pulse shape and its roll-off, such as rrc:0.35, rc:0.3 or rect.
 
-    Front End: Auto finds bands and bursts in all samples, and filters before the clock. Off lets nothing see a dropped sample.
+    Front End: with Auto, the block uses all samples to find bands and bursts and to filter each band. It drops samples only after that. With Off, every step sees only the kept samples, as it would behind a sampler that never takes the others.
+    Seed: selects the clock's random sequence. The same seed and gamma always keep the same samples.
+    Minimum Spacing: the least distance between two kept samples. Leave it at 1 unless you model a sampler that needs time to recover. Above 1, Gamma times Minimum Spacing may be at most 0.8.
 
-    report: a dictionary for each window, with the keys of "cthocs analyze --json", the window's time and the count of skipped windows.
-    evidence: the same with spectra and cumulants, for CTHOCS Display.
+    Rate and Frequency: with Follow the tags, the tags rx_rate and rx_freq replace Sample Rate and Tuned To. Choose As given if a block upstream resamples or shifts the stream, because such blocks do not update the tags.
+    Settling Time: how much of a live stream is left out after a retune. A driver still delivers samples of the old frequency for a while. None means 0.2 s plus the time of 2^18 samples, which outlasts the buffers of an RTL-SDR or a HackRF.
+    When Behind: what happens if the analysis is slower than the stream. By default the block skips windows of a live source, and makes a file wait. The results count the skipped windows.
+    Threads: how many windows may be analysed at once.
+    Search Interval: the time between two full searches while the signals stay steady. The windows in between are only checked for changes, which is much faster. 0 searches every window. None means 2 s, or 0 below 2 MS/s.
+
+    The report port sends a dictionary for each window. It has the keys of "cthocs analyze --json", the window's time and the count of skipped windows.
+    The evidence port sends the same with spectra and cumulants. Connect it to CTHOCS Display.
 
 file_format: 1

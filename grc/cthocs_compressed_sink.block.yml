@@ -55,12 +55,19 @@ parameters:
     options: ['True', 'False']
     option_labels: [Follow the tags, As given]
     hide: part
+-   id: settling_s
+    label: Settling Time (s)
+    category: Stream
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   domain: stream
     dtype: complex
 
 asserts:
+- ${ settling_s is None or 0 <= settling_s <= 3600 }
 - ${ len(path) > 0 }
 - ${ sample_rate_hz > 0 }
 - ${ 1e-6 <= gamma <= 1 }
@@ -82,21 +89,25 @@ templates:
             overwrite=${overwrite},
             center_frequency_hz=${center_frequency_hz},
             follow_tags=${follow_tags},
+            settling_s=${settling_s},
         )
     callbacks:
     - set_sample_rate_hz(${sample_rate_hz})
     - set_center_frequency_hz(${center_frequency_hz})
 
 documentation: |-
-    Stores only the samples that the clock keeps, as a SigMF pair. What was written opens even after a crash or a full disk. A retune or gap starts a new capture, and a new sample rate a new file, NAME-2.
+    Stores a random fraction of the samples as a SigMF recording. What was written can be opened even after a crash or a full disk. A retune or gap starts a new capture in the recording. A new sample rate starts a new file, NAME-2.
 
-    File: the stem of the .sigmf-meta and .sigmf-data files.
-    Gamma: the fraction of the samples to keep.
-    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
-    Lags: each distinct one adds a channel, and as much size again.
-    Format: an integer one maps -1 to 1 onto its range, and clips beyond.
+    File: the name of the recording, without .sigmf-meta or .sigmf-data.
+    Sample Rate: the rate of the input stream.
+    Gamma: the fraction of the samples to keep, above 0 and at most 1. A random clock decides which ones are kept.
+    Seed: selects the clock's random sequence. The same seed and gamma always keep the same samples.
+    Minimum Spacing: the least distance between two kept samples. Leave it at 1 unless you model a sampler that needs time to recover. Above 1, Gamma times Minimum Spacing may be at most 0.8.
+    Lags: the delays, in samples, at which the input is sampled. [0] is enough for the analyzer. Each further lag adds a channel, and as much file size again.
+    Format: the number format of the kept samples. An integer format maps -1 to 1 onto its range, and clips larger values.
     Overwrite: with No, the flowgraph refuses to start if the files exist.
-    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
-    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
+    Tuned To: the frequency that the radio is tuned to. It is copied into the output. Enter the same variable as in the source block. This block then learns of a retune even if the source does not tag it.
+    Rate and Frequency: with Follow the tags, the tags rx_rate and rx_freq replace Sample Rate and Tuned To. Choose As given if a block upstream resamples or shifts the stream, because such blocks do not update the tags.
+    Settling Time: how much of a live stream is left out after a retune. A driver still delivers samples of the old frequency for a while. None means 0.2 s plus the time of 2^18 samples, which outlasts the buffers of an RTL-SDR or a HackRF.
 
 file_format: 1

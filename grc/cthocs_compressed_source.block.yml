@@ -56,10 +56,11 @@ templates:
         )
 
 documentation: |-
-    Streams the kept samples of a compressed recording, or of an (index, value) .npz or CSV file, unthrottled. Connect all outputs to a Cumulant Sink.
+    Streams the kept samples of a compressed recording, and their indices. It also reads an .npz or CSV file of indices and values. Connect all outputs to Cumulant Sink, or to CTHOCS Analyzer with Input set to Kept samples. It runs as fast as the flowgraph takes the samples.
 
-    Lags: the stored channels to put out, rising.
-    Sample Rate: the rate before samples were dropped. None takes it from the file.
-    Duration: None reads to the end.
+    File: the recording to read.
+    Lags: which of the stored channels to put out. The outputs run from the smallest lag to the largest.
+    Sample Rate: the rate before any sample was dropped. None takes it from the file.
+    Start and Duration: the part to read, in seconds. A Duration of None reads to the end.
 
 file_format: 1

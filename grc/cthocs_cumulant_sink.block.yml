@@ -112,6 +112,12 @@ parameters:
     options: ['True', 'False']
     option_labels: [Follow the tags, As given]
     hide: part
+-   id: settling_s
+    label: Settling Time (s)
+    category: Stream
+    dtype: raw
+    default: None
+    hide: part
 -   id: when_behind
     label: When Behind
     category: Stream
@@ -146,6 +152,7 @@ outputs:
     optional: true
 
 asserts:
+- ${ settling_s is None or 0 <= settling_s <= 3600 }
 - ${ len(orders) > 0 }
 - ${ all(1 <= order[0] <= 8 and 0 <= order[1] <= order[0] for order in orders) }
 - ${ all(len(order) == 2 or len(order[2]) == order[0] for order in orders) }
@@ -185,6 +192,7 @@ templates:
             history_length=${history_length},
             center_frequency_hz=${center_frequency_hz},
             follow_tags=${follow_tags},
+            settling_s=${settling_s},
             when_behind="${when_behind}",
             threads=${threads},
         )
@@ -195,19 +203,32 @@ templates:
     - set_known_frequencies(${symbol_rate_hz if mode == 'known' else None}, ${carrier_hz if mode == 'known' else None})
 
 documentation: |-
-    Cyclic moments and cumulants from the kept samples and indices of NU Sample and Hold. There is one input for each distinct lag, from the smallest to the largest. The block forms the lag products itself, since a cumulant needs every subset of its factors.
+    Estimates cyclic moments and cumulants from the kept samples and indices of NU Sample and Hold. It has one input for each distinct lag, from the smallest to the largest. Do not put Lag Product before it: a cumulant needs the product of every subset of its factors, so this block forms the products itself.
 
-    Orders: a list of (n, q) or (n, q, lags), such as [(4, 0), (4, 2, [0, 1, 0, 2.5])]. The first q of the n factors are conjugated; lags are delays in samples.
-    Sample Rate: before any sample was dropped.
-    Cycle Frequencies: Search finds lines by FFT and CFAR. Known measures at (n - 2q) carrier + k symbol rate, for |k| up to Harmonics, and is much faster.
-    Window: in input samples, kept or not. A last partial window is analysed too.
-    False-Alarm Probability: for each tested cell. None means 0.001 at known frequencies and 0.01 / window in a search.
-    Odd Blocks: No is faster, but wrong for OOK, a pilot tone or a DC offset.
-    Tuned To: the radio's frequency, which is copied into the results. Use the source's variable: a change ends the window, even if the source does not tag it.
-    Rate and Frequency: choose As given behind a block that resamples or shifts, which leaves the tags rx_rate and rx_freq as they were.
-    When Behind: skipped windows are counted in the results. Threads: how many windows may be analysed at once; None means two for a search, and else one.
+    Orders: the statistics to estimate, as a list of (n, q) or (n, q, lags). An example is [(4, 0), (4, 2, [0, 1, 0, 2.5])]. Each is built on a lag product: n delayed copies of the signal multiplied together, with the first q conjugated. Lags are delays in samples.
+    Sample Rate: the rate before any sample was dropped.
+    Cycle Frequencies: Search takes an FFT of each lag product and finds the spectral lines in it. Known measures only where the lines must be, which is much faster.
+    Symbol Rate, Carrier and Harmonics: with Known, the block measures at (n - 2q) × carrier + k × symbol rate. k runs from -Harmonics to Harmonics.
+    Window: how many input samples give one result, counting the dropped ones too. A shorter last window is also analysed.
+    Overlap: the fraction of each window that the next window repeats.
+    Taper: the weighting over a window. Rectangular is the most sensitive. The others keep a strong line from hiding its neighbours.
+    History Length: how many of the latest results the block keeps for Python code that calls results(). It does not affect the messages.
 
-    cumulants: a dictionary for each window.
-    spectrum: a PDU for each order and window, in dB. Connecting it costs a full-length FFT.
+    CFAR: the constant false-alarm rate test that detects a line. It compares each FFT cell with the cells around it. Cell averaging uses their mean. Order statistic uses a ranked value, which nearby lines disturb less.
+    False-Alarm Probability: the chance that noise in one tested cell is taken for a line. None means 0.001 at known frequencies, and 0.01 / Window in a search.
+    Reference Cells: how many cells set the threshold, on both sides together.
+    Guard Cells: how many cells are left out on each side of the tested one.
+    Most Peaks: how many of each spectrum's strongest lines a search keeps.
+    Odd Blocks: whether the cumulants include the moments of odd order. No is faster, but gives wrong values for OOK, a pilot tone or a DC offset.
+    Spectrum Points: how many points each spectrum message has.
+
+    Tuned To: the frequency that the radio is tuned to. It is copied into the output. Enter the same variable as in the source block. This block then learns of a retune even if the source does not tag it.
+    Rate and Frequency: with Follow the tags, the tags rx_rate and rx_freq replace Sample Rate and Tuned To. Choose As given if a block upstream resamples or shifts the stream, because such blocks do not update the tags.
+    Settling Time: how much of a live stream is left out after a retune. A driver still delivers samples of the old frequency for a while. None means 0.2 s plus the time of 2^18 samples, which outlasts the buffers of an RTL-SDR or a HackRF.
+    When Behind: what happens if the analysis is slower than the stream. By default the block skips windows of a live source, and makes a file wait. The results count the skipped windows.
+    Threads: how many windows may be analysed at once. None means two for a search, and one at known frequencies.
+
+    The cumulants port sends a dictionary for each window.
+    The spectrum port sends each lag product's spectrum in dB, as a PDU. It costs a full-length FFT, and only while it is connected.
 
 file_format: 1

@@ -30,8 +30,8 @@ templates:
         cthocs.delay_lines(${lags})
 
 documentation: |-
-    Gives x(t - lag) for each distinct lag, from the smallest lag to the largest. Repeated lags share an output.
+    Delays the input by each of several lags. Every output is as long as the input.
 
-    Integer lags are exact. Fractional ones are interpolated, with an error below -80 dB for signals within 0.4 of the sample rate. A negative lag looks ahead. Every output is as long as the input.
+    Lags: the delays in samples. There is one output for each distinct lag, from the smallest to the largest. A negative lag looks ahead. Whole lags are exact. Fractional lags are interpolated, with an error below -80 dB for signals within 0.4 times the sample rate of the centre.
 
 file_format: 1

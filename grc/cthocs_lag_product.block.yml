@@ -39,10 +39,12 @@ templates:
         cthocs.lag_product(${n}, ${q}, ${lags})
 
 documentation: |-
-    Multiplies n factors, the first q of them conjugated.
+    Multiplies delayed copies of a signal. The product's spectrum has lines at the signal's cycle frequencies. This block delays nothing itself, so put Delay Lines before it.
 
-    Lags: one for each factor, or [] for all zero. There is one input for each distinct lag, from the smallest to the largest, as Delay Lines has outputs. This block delays nothing itself.
+    Factors n: how many copies are multiplied.
+    Conjugated q: how many of them, from the first on, are conjugated.
+    Lags: one lag for each factor, or [] if all are zero. There is one input for each distinct lag, from the smallest to the largest, as Delay Lines has outputs.
 
-    The product is a complex float at the input's own scale, so order 8 needs magnitudes from about 1e-4 to 6e4. The cumulant blocks have no such limit.
+    The product is a complex float and is not rescaled. For 8 factors, the input's magnitude must therefore lie between about 1e-4 and 6e4. The cumulant blocks have no such limit.
 
 file_format: 1

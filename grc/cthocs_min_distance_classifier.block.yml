@@ -55,12 +55,15 @@ templates:
         )
 
 documentation: |-
-    The classifier of Lim and Wakin: the class whose |C40| is nearest to the measured one. The cumulant block before it must have (4, 0) among its orders.
+    The classifier of Lim and Wakin. It picks the class whose fourth-order cumulant |C40| is nearest to the measured one. Connect it to the cumulants port of a block that has (4, 0) among its orders.
 
-    It takes a signal to be present, and needs its amplitude and pulse. Noise reads as 8psk, whose C40 is zero. Modulation Classifier is more accurate.
+    It assumes that a signal is present. Noise reads as 8psk, whose C40 is zero. Modulation Classifier is more accurate.
 
-    Classes: a list of names, or a dictionary from your own names to lists of points.
+    Classes: the constellations to choose among. Give a list such as ["bpsk", "qpsk"], or a dictionary from your own names to lists of points.
+    Pulse and Roll-off: the shape of the signal's pulse, and its excess bandwidth from 0 to 1.
+    Amplitude: the signal's amplitude. The expected values of |C40| depend on it, so it must be right.
+    History Length: how many of the latest results the block keeps for Python code that calls results(). It does not affect the messages.
 
-    verdict: a dictionary with start_sample, modulation and feature.
+    The verdict port sends a dictionary for each window. It holds start_sample, modulation and feature, which is the measured |C40|.
 
 file_format: 1

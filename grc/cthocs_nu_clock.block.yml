@@ -38,10 +38,10 @@ templates:
     - set_gamma(${gamma})
 
 documentation: |-
-    The nonuniform clock for Sample and Hold: a byte for each sample, 1 to keep it and 0 to drop it, each drawn independently.
+    The nonuniform (NU) clock for NU Sample and Hold. It gives one byte for each sample: 1 to keep the sample and 0 to drop it. With a Minimum Spacing of 1, each byte is drawn independently.
 
-    Gamma: the fraction of the samples that the clock keeps, in (0, 1].
-    Minimum Spacing: above 1, kept samples lie at least this many samples apart, as for a sampler that must recover. Gamma times it may be at most 0.8.
-    Seed: the same seed and gamma always keep the same samples.
+    Gamma: the fraction of the samples to keep, above 0 and at most 1. A random clock decides which ones are kept.
+    Seed: selects the clock's random sequence. The same seed and gamma always keep the same samples.
+    Minimum Spacing: the least distance between two kept samples. Leave it at 1 unless you model a sampler that needs time to recover. Above 1, Gamma times Minimum Spacing may be at most 0.8.
 
 file_format: 1

@@ -32,10 +32,10 @@ templates:
     make: cthocs.packet_decoder(${lags})
 
 documentation: |-
-    Turns the PDUs of Packet Encoder into kept samples and their indices, for CTHOCS Analyzer with Input set to Kept samples, or for Cumulant Sink.
+    Turns the packets of Packet Encoder back into kept samples and their indices. Connect it to CTHOCS Analyzer with Input set to Kept samples, or to Cumulant Sink.
 
-    Lags: which of the sensor's channels to give, from the smallest lag to the largest.
+    Each packet carries its gamma, seed, sample rate and frequency, so you need not enter them. Where packets were lost, the block tags a gap, and a new window starts there.
 
-    Gamma, seed, rate and frequency come with each packet. Where packets were lost, the stream is tagged, and a new window starts.
+    Lags: which of the encoder's channels to put out. The outputs run from the smallest lag to the largest.
 
 file_format: 1

@@ -39,10 +39,13 @@ templates:
         ${gui_hint() % ('self._%s_win' % id)}
 
 documentation: |-
-    Shows what CTHOCS Analyzer finds: connect the two evidence ports, in a QT GUI flowgraph.
+    Shows what CTHOCS Analyzer finds. Connect the analyzer's evidence port to this block, in a QT GUI flowgraph.
 
-    It draws the verdict and its history, and the spectrum with each band. For the strongest signal it adds the lag products' spectra with the CFAR threshold and labelled lines, the cumulants against each class, and the symbols.
+    It shows the latest verdict, the earlier ones, and the spectrum with each signal's band. For the strongest signal it also shows the symbols, the cumulants beside those of each class, and the spectra of the lag products. In those spectra, a line above the detection threshold is labelled with its cause, such as the symbol rate.
 
-    Refresh: the shortest time between two drawings. On a slow machine it draws less often, and never holds the stream back.
+    Title: the heading of the display.
+    Refresh: the shortest time between two drawings. A slow machine draws less often. The display never holds the stream back.
+    History: how many windows the history of verdicts covers.
+    GUI Hint: where the display goes in the window, as for other QT GUI blocks.
 
 file_format: 1

@@ -46,10 +46,11 @@ templates:
         cthocs.sample_and_hold(${channels}, "${output}")
 
 documentation: |-
-    Samples all channels wherever the clock is not zero.
+    A nonuniform (NU) sampler. It samples all channels wherever the clock input is not zero. Connect NU Clock to that input.
 
-    Kept samples: only those, at gamma times the rate, with each one's sample index: an int64, shown as 8 bytes so that stock blocks accept it. Connect all outputs to a Cumulant Sink.
-    Zero-filled: the full rate, with zero in place of each dropped sample. Suits a frequency sink.
-    Held: the full rate, with each kept sample repeated until the next. Suits a time sink.
+    Channels: how many streams are sampled on the same clock, such as the outputs of Delay Lines.
+    Output: Kept samples gives only the kept samples, and their indices on a last output. Connect all of these outputs to Cumulant Sink. An index is an int64, shown as 8 bytes so that GNU Radio's own blocks accept it.
+    Zero-filled keeps the full rate, and puts zero in place of each dropped sample. It suits a frequency sink.
+    Held keeps the full rate, and repeats each kept sample until the next one. It suits a time sink.
 
 file_format: 1

@@ -130,10 +130,19 @@ templates:
     - ${ '' if noise == 'none' else 'set_%s(%s)' % (noise, ratio_db) }
 
 documentation: |-
-    Random symbols, shaped by a pulse, on a carrier, in white Gaussian noise. The samples per symbol need not be a whole number. It does not throttle.
+    Generates random symbols, shapes them with a pulse, puts them on a carrier and adds white Gaussian noise. It runs as fast as it can, so put a Throttle behind it for a display.
 
-    Modulation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "ook", "16apsk", "32apsk", or a list of points, which is scaled to unit power.
-    Noise: the ratio counts the noise either in the signal's band or in the whole sampled band.
-    Imperfect Clocks: the drifts run from the first sample on. Linewidth is phase noise, as the carrier's width at half power. Jitter is each sample's own error in time, as a root mean square.
+    Modulation: "bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "ook", "16apsk" or "32apsk". You can also give a list of points, which is scaled to unit power.
+    Sample Rate and Symbol Rate: their ratio need not be a whole number.
+    Carrier: the signal's offset from the centre of the stream.
+    Pulse and Roll-off: the shape of the signal's pulse, and its excess bandwidth from 0 to 1.
+    Amplitude and Phase: those of the carrier.
+    Delay: shifts the symbol timing, in symbols.
+    Noise and Signal to Noise: In-band SNR counts the noise in the signal's own band. Whole-band CNR counts the noise in the whole sampled band.
+    Seed: the same seed gives the same symbols and the same noise.
+
+    Carrier Drift and Symbol Rate Drift: how fast each changes, from the first sample on.
+    Linewidth: adds phase noise, which gives the carrier this width at half power.
+    Jitter: gives each sample its own random error in time, with this root mean square.
 
 file_format: 1

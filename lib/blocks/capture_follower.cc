@@ -11,8 +11,12 @@ namespace gr::cthocs {
 
 namespace {
 
-// Longer than the buffers of common drivers, and than a tuner needs to lock.
-constexpr double settling_s = 0.2;
+// Longer than a command needs to reach a tuner, and than the tuner needs to lock.
+constexpr double tuning_s = 0.2;
+// Two buffers of the RTL-SDR and HackRF drivers: the one being read, and the one filling.
+constexpr double buffered_samples = 2 * 131072;
+// An RTL-SDR's lowest rate. A slower stream was decimated, or has far shorter buffers.
+constexpr double slowest_buffered_rate_hz = 225e3;
 constexpr double time_stamp_rounding_s = 2e-9;
 
 void check_tuning(std::optional<double> rate_hz, std::optional<double> frequency_hz)
@@ -33,11 +37,14 @@ bool changes(std::optional<double> next, std::optional<double> now)
 capture_follower::capture_follower(std::optional<double> sample_rate_hz,
                                    const stream_settings& stream)
     : d_follows_tags(stream.follow_tags),
+      d_settling_s(stream.settling_s),
       d_given_frequency_hz(stream.center_frequency_hz),
       d_tuning{sample_rate_hz, stream.center_frequency_hz},
       d_latest_rate_hz(sample_rate_hz.value_or(1))
 {
     check_tuning(sample_rate_hz, stream.center_frequency_hz);
+    core::require(d_settling_s.value_or(0) >= 0 && d_settling_s.value_or(0) <= 3600,
+                  "settling_s must be from 0 to 3600");
 }
 
 void capture_follower::retune(std::optional<double> sample_rate_hz,
@@ -59,13 +66,29 @@ void capture_follower::walk(std::vector<tag_t> tags,
                             const cut_receiver& cut)
 {
     size_t done = 0;
-    const auto take_until = [&](size_t end) {
+    const auto take_run = [&](size_t end) {
         if (end == done)
             return;
         take(done, end - done);
         d_position = indices ? indices[end - 1] + 1
                              : d_position + static_cast<int64_t>(end - done);
         done = end;
+    };
+    const auto take_until = [&](size_t end) {
+        if (d_settled_sample) {
+            const int64_t settled = *d_settled_sample;
+            const size_t first_settled =
+                indices
+                    ? std::lower_bound(indices + done, indices + end, settled) - indices
+                    : done + static_cast<size_t>(settled - d_position);
+            if (first_settled < end) {
+                take_run(first_settled);
+                cut(settled, settled);
+                begin_capture(settled, {}, 0);
+                d_settled_sample.reset();
+            }
+        }
+        take_run(end);
     };
 
     obey_retune(d_position, cut);
@@ -77,10 +100,6 @@ void capture_follower::walk(std::vector<tag_t> tags,
              cut);
     }
     take_until(count);
-    if (d_settled_sample && d_position >= *d_settled_sample) {
-        cut(d_position, d_position);
-        begin_capture(d_position, {}, 0);
-    }
 }
 
 void capture_follower::obey_retune(int64_t sample, const cut_receiver& cut)
@@ -95,13 +114,29 @@ void capture_follower::obey_retune(int64_t sample, const cut_receiver& cut)
     if (announced.frequency_hz)
         d_given_frequency_hz = announced.frequency_hz;
     // The radio may have changed a little before this, or will seem to a little after.
-    const bool is_in_doubt = d_is_live && sample > 0;
+    const bool is_in_doubt = d_feed != feed::stored && sample > 0;
     if (is_in_doubt)
         d_settled_sample = sample;
     cut(sample, sample);
     begin_capture(sample, announced, 0);
     if (is_in_doubt)
-        d_settled_sample = sample + std::llround(settling_s * *d_tuning.rate_hz);
+        start_settling(sample);
+}
+
+void capture_follower::start_settling(int64_t sample)
+{
+    // Behind a decimator, only the tags tell how fast the driver's buffers fill.
+    const double rate_hz = d_tuning.rate_hz.value_or(1);
+    const double radio_rate_hz =
+        d_follows_tags ? rate_hz : d_tagged.rate_hz.value_or(rate_hz);
+    const double buffered_s =
+        d_feed == feed::radio
+            ? buffered_samples / std::max(radio_rate_hz, slowest_buffered_rate_hz)
+            : 0;
+    // Without a rate of its own, a block counts in samples.
+    const double stream_rate_hz = rate_hz == 1 ? radio_rate_hz : rate_hz;
+    const double samples = d_settling_s.value_or(tuning_s + buffered_s) * stream_rate_hz;
+    d_settled_sample = sample + std::llround(std::min(samples, 1e18));
 }
 
 void capture_follower::obey(const capture_tags& tags,
@@ -116,6 +151,10 @@ void capture_follower::obey(const capture_tags& tags,
     // A Soapy source without a clock marks an overflow by repeating both tags.
     const bool is_untimed_gap = !tags.time && tags.rate_hz && tags.frequency_hz;
     const std::optional<double> error_s = time_error_s(tags, sample);
+    // A driver tags its next read, which can still be old. Our own sources, whose tags
+    // come with a gap, mark the exact sample.
+    const bool is_early =
+        is_retune && d_feed == feed::radio && !tags.is_gap && d_position > 0;
 
     if (is_retune || tags.is_gap || is_untimed_gap || error_s) {
         const int64_t end_sample = tags.gap_sample.value_or(sample);
@@ -123,6 +162,8 @@ void capture_follower::obey(const capture_tags& tags,
         begin_capture(sample,
                       d_follows_tags ? tuning{tags.rate_hz, tags.frequency_hz} : tuning{},
                       std::max(0.0, error_s.value_or(0)));
+        if (tags.is_gap || sample < d_position || sample >= d_settled_sample)
+            d_settled_sample.reset();
         if (!tags.time && (tags.is_gap || is_untimed_gap))
             d_time.reset();
         // Our own sources tag all that they know of each capture.
@@ -137,6 +178,8 @@ void capture_follower::obey(const capture_tags& tags,
         d_time = tags.time;
         d_time_sample = sample;
     }
+    if (is_early)
+        start_settling(sample);
 }
 
 //! Empty unless the tag contradicts the predicted time.
@@ -169,7 +212,6 @@ void capture_follower::begin_capture(int64_t sample, const tuning& changes, doub
         d_tuning.frequency_hz = changes.frequency_hz;
     d_capture_start_s = is_first ? seconds(sample) : start_s;
     d_capture_start = sample;
-    d_settled_sample.reset();
 }
 
 double capture_follower::seconds(int64_t samples) const
@@ -187,7 +229,7 @@ window_origin capture_follower::origin_at(int64_t sample) const
     if (d_time)
         origin.rx_time_s = static_cast<double>(d_time->whole_s) +
                            (d_time->fraction_s + seconds(sample - d_time_sample));
-    origin.is_live = d_is_live;
+    origin.is_live = d_feed != feed::stored;
     return origin;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "capture_tags.h"
+#include "liveness.h"
 
 #include <gnuradio/cthocs/stream.h>
 
@@ -23,7 +24,7 @@ public:
     //! Without a rate, `rx_time` shows nothing until `rx_rate` has come.
     capture_follower(std::optional<double> sample_rate_hz, const stream_settings& stream);
 
-    void set_live(bool is_live) { d_is_live = is_live; }
+    void set_feed(feed source) { d_feed = source; }
 
     //! These two may be called from any thread.
     double latest_rate_hz() const { return d_latest_rate_hz; }
@@ -42,7 +43,7 @@ public:
 
     window_origin origin_at(int64_t sample) const;
 
-    //! Whether the unfinished window may span an untagged retune.
+    //! Whether the unfinished window may hold samples from before a retune.
     bool is_settling() const { return d_settled_sample.has_value(); }
 
 private:
@@ -55,10 +56,12 @@ private:
     void obey(const capture_tags& tags, int64_t sample, const cut_receiver& cut);
     std::optional<double> time_error_s(const capture_tags& tags, int64_t sample) const;
     void begin_capture(int64_t sample, const tuning& changes, double gap_s);
+    void start_settling(int64_t sample);
     double seconds(int64_t samples) const;
 
     const bool d_follows_tags;
-    bool d_is_live = false;
+    const std::optional<double> d_settling_s;
+    feed d_feed = feed::stored;
     std::optional<double> d_given_frequency_hz;
     tuning d_tuning;
     tuning d_tagged;
@@ -67,7 +70,8 @@ private:
     double d_capture_start_s = 0;
     std::optional<time_stamp> d_time;
     int64_t d_time_sample = 0;
-    std::optional<int64_t> d_settled_sample;
+    std::optional<int64_t>
+        d_settled_sample; //!< The first that is surely of the new tuning.
 
     std::atomic<double> d_latest_rate_hz;
     std::mutex d_mutex;

@@ -31,7 +31,7 @@ void collect_upstream(const gr::block& block, std::set<gr::block_sptr>& found)
 
 } // namespace
 
-bool is_fed_live(const gr::block& block)
+feed feed_of(const gr::block& block)
 {
     std::set<gr::block_sptr> upstream;
     collect_upstream(block, upstream);
@@ -45,9 +45,9 @@ bool is_fed_live(const gr::block& block)
         else if (!is_named(*other,
                            {"vector_source", "null_source", "sig_source", "signal_source",
                             "noise_source", "random", "lfsr", "nu_clock", "pdu_to"}))
-            return true;
+            return feed::radio;
     }
-    return has_throttle && !has_file;
+    return has_throttle && !has_file ? feed::simulated : feed::stored;
 }
 
 } // namespace gr::cthocs

@@ -5,13 +5,17 @@
 
 namespace gr::cthocs {
 
+//! What a block's samples come from.
+enum class feed {
+    stored,    //!< A file or a generator, which loses nothing if it is held back.
+    simulated, //!< A throttled generator, which stands in for a radio.
+    radio      //!< A driver, whose buffers can hold samples from before a retune.
+};
+
 /*!
- * \brief Whether samples would be lost if this block held its stream back.
- *
- * GNU Radio does not say, so it goes by the names of the sources upstream. Radios are too
- * many to list: whatever is not known to be a file or a generator counts as live. So does
- * a throttled generator, which stands in for a radio.
+ * GNU Radio does not say, so this goes by the names of the sources upstream. Radios are
+ * too many to list: whatever is not known to be a file or a generator counts as one.
  */
-bool is_fed_live(const gr::block& block);
+feed feed_of(const gr::block& block);
 
 } // namespace gr::cthocs

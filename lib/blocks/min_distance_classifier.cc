@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "history.h"
+#include "message_outlet.h"
 #include "messages.h"
 #include "ports.h"
 
@@ -52,13 +53,16 @@ private:
                 d_classes[core::nearest_reference(d_references, feature)];
             const min_distance_verdict verdict{
                 c40.start_sample, c40.samples_used > 0 ? nearest : "unknown", feature};
-            message_port_pub(d_out_port, messages::verdict(verdict));
+            d_outlet.send(d_out_port, messages::verdict(verdict), most_unread, true);
             d_history.add(verdict);
         } catch (const std::exception& error) {
             d_logger->error("ignoring a message: {:s}", error.what());
         }
     }
 
+    static constexpr size_t most_unread = 1024;
+
+    message_outlet d_outlet{*this, d_logger};
     const pmt::pmt_t d_in_port = pmt::intern("cumulants");
     const pmt::pmt_t d_out_port = pmt::intern("verdict");
     std::vector<std::string> d_classes;

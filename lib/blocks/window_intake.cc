@@ -37,7 +37,7 @@ window_intake::window_intake(window_handler handle,
 
 void window_intake::start_intake()
 {
-    d_captures.set_live(d_queue.start(sample_rate_hz()));
+    d_captures.set_feed(d_queue.start(sample_rate_hz()));
     d_window_unix_time_s.reset();
 }
 
@@ -65,11 +65,25 @@ window_queue::job_ptr window_intake::submit(stream_window window)
     doubt_rate(window.origin.sample_rate_hz);
     window.storage = job;
     job->window = std::move(window);
-    if (d_captures.is_settling())
-        job->is_over = true;
-    else
+    if (d_captures.is_settling()) {
+        leave_out(*job);
+    } else {
+        d_left_out_s = 0;
         d_queue.push(job);
+    }
     return job;
+}
+
+void window_intake::leave_out(window_queue::job& unsettled)
+{
+    constexpr double patience_s = 5;
+    unsettled.is_over = true;
+    const stream_window& window = unsettled.window;
+    d_left_out_s += static_cast<double>(window.length) / window.origin.sample_rate_hz;
+    if (d_left_out_s > patience_s && !std::exchange(d_has_warned_of_retunes, true))
+        d_logger->warn(
+            "nothing is analysed, because each retune comes before the last one "
+            "has settled; stay longer on a frequency, or lower settling_s");
 }
 
 void window_intake::doubt_rate(double rate_hz)

@@ -11,6 +11,7 @@ class window_intake : virtual public windowed_block
 {
 public:
     uint64_t skipped_windows() const final { return d_queue.skipped(); }
+    uint64_t dropped_messages() const final { return d_queue.dropped_messages(); }
     double sample_rate_hz() const final { return d_captures.latest_rate_hz(); }
 
     void retune(std::optional<double> sample_rate_hz,
@@ -44,11 +45,14 @@ protected:
 
 private:
     void doubt_rate(double rate_hz);
+    void leave_out(window_queue::job& unsettled);
 
     capture_follower d_captures;
     window_queue d_queue;
     std::optional<double> d_unchecked_rate_hz;
     std::optional<double> d_window_unix_time_s;
+    double d_left_out_s = 0; //!< Since the last window that was queued.
+    bool d_has_warned_of_retunes = false;
 };
 
 } // namespace gr::cthocs

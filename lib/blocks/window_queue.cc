@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "window_queue.h"
 
-#include "liveness.h"
-
 #include "core/require.h"
 
 #include <gnuradio/block_detail.h>
@@ -25,6 +23,14 @@ size_t backlog_windows(int64_t window_length, double sample_rate_hz)
         std::clamp(samples / static_cast<double>(window_length), 2.0, most_windows));
 }
 
+//! How many windows' messages may wait at a receiver. A packet holds its window's
+//! samples.
+size_t unread_windows(int64_t window_length)
+{
+    constexpr int64_t samples = 1 << 22;
+    return static_cast<size_t>(std::clamp<int64_t>(samples / window_length, 8, 1024));
+}
+
 } // namespace
 
 window_queue::window_queue(gr::block& owner,
@@ -38,25 +44,28 @@ window_queue::window_queue(gr::block& owner,
       d_handle(std::move(handle)),
       d_ports(ports),
       d_window_length(window_length),
-      d_stream(stream)
+      d_stream(stream),
+      d_outlet(owner, d_logger)
 {
     core::require_in_range("threads", stream.threads, 1, 256);
 }
 
-bool window_queue::start(double sample_rate_hz)
+feed window_queue::start(double sample_rate_hz)
 {
-    const bool is_live =
-        d_stream.when_behind == when_behind::skip || is_fed_live(d_owner);
-    d_skips = is_live && d_stream.when_behind != when_behind::wait;
-    d_capacity = is_live ? backlog_windows(d_window_length, sample_rate_hz) : 2;
-    d_is_inline = !is_live && d_stream.threads == 1;
+    feed source = feed_of(d_owner);
+    if (source == feed::stored && d_stream.when_behind == when_behind::skip)
+        source = feed::simulated;
+    d_is_live = source != feed::stored;
+    d_skips = d_is_live && d_stream.when_behind != when_behind::wait;
+    d_capacity = d_is_live ? backlog_windows(d_window_length, sample_rate_hz) : 2;
+    d_is_inline = !d_is_live && d_stream.threads == 1;
     d_connected_ports.clear();
     for (const std::string& port : d_ports)
         if (!pmt::is_null(d_owner.message_subscribers(pmt::intern(port))))
             d_connected_ports.push_back(port);
     if (d_owner.detail()->noutputs() > 0)
         d_connected_ports.emplace_back("out");
-    return is_live;
+    return source;
 }
 
 void window_queue::push(job_ptr next)
@@ -159,8 +168,10 @@ void window_queue::publish(job& finished, const window_publisher& publisher)
         return;
     try {
         finished.notes = publisher();
-        for (const auto& [port, message] : finished.notes.messages)
-            d_owner.message_port_pub(pmt::intern(port), message);
+        const auto& messages = finished.notes.messages;
+        const size_t most_unread = unread_windows(d_window_length) * messages.size();
+        for (const auto& [port, message] : messages)
+            d_outlet.send(pmt::intern(port), message, most_unread, !d_is_live);
     } catch (const std::exception& error) {
         give_up(finished, error);
     }

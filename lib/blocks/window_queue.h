@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "liveness.h"
+#include "message_outlet.h"
+
 #include <gnuradio/cthocs/windowed_block.h>
 
 #include <atomic>
@@ -30,8 +33,8 @@ public:
                  const stream_settings& stream);
     ~window_queue() { drain(); }
 
-    //! Looks at what the block is connected to. Returns whether its stream is live.
-    bool start(double sample_rate_hz);
+    //! Looks at what the block is connected to. Returns what feeds it.
+    feed start(double sample_rate_hz);
 
     //! If the queue is full, this waits or skips the oldest window.
     void push(job_ptr next);
@@ -47,6 +50,7 @@ public:
     bool skips() const { return d_skips; }
     size_t capacity() const { return d_capacity; }
     uint64_t skipped() const { return d_skipped; }
+    uint64_t dropped_messages() const { return d_outlet.dropped(); }
 
 private:
     void work();
@@ -62,7 +66,9 @@ private:
     const int64_t d_window_length;
     const stream_settings d_stream;
 
+    message_outlet d_outlet;
     std::vector<std::string> d_connected_ports;
+    bool d_is_live = false;
     bool d_skips = false;
     bool d_is_inline = false; //!< A stream that can wait loses time to a second thread.
     size_t d_capacity = 1;

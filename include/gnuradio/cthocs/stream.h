@@ -22,6 +22,11 @@ struct stream_settings {
     bool follow_tags = true;
     cthocs::when_behind when_behind = when_behind::automatic;
     int threads = 1; //!< How many windows may be analysed at once.
+    /*!
+     * How much of a live stream is left out after a retune, while a driver may still
+     * deliver samples from before it. The default outlasts the buffers of common drivers.
+     */
+    std::optional<double> settling_s;
 };
 
 //! Where and when a window was taken. A capture is a run without a retune or a gap.

@@ -22,12 +22,15 @@ public:
     //! The windows that were dropped to keep up, or that failed.
     virtual uint64_t skipped_windows() const = 0;
 
+    //! The messages that were not sent, because too many waited at their receiver.
+    virtual uint64_t dropped_messages() const = 0;
+
     //! The latest that was given or tagged.
     virtual double sample_rate_hz() const = 0;
 
     /*!
      * Announces a change that the source does not tag. An empty value stays as it is. Of
-     * a live stream, the unfinished window and the next 0.2 s are then left out.
+     * a live stream, the unfinished window and the settling time are then left out.
      */
     virtual void retune(std::optional<double> sample_rate_hz,
                         std::optional<double> center_frequency_hz) = 0;

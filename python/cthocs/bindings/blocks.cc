@@ -144,7 +144,8 @@ void bind_windows(py::module& module)
         .value("wait", when_behind::wait)
         .value("skip", when_behind::skip);
     py::class_<stream_settings>(module, "StreamSettings")
-        .def(py::init<std::optional<double>, bool, when_behind, int>());
+        .def(py::init<std::optional<double>, bool, when_behind, int,
+                      std::optional<double>>());
 
     py::class_<window_origin>(module, "WindowOrigin")
         .def_readonly("sample_rate_hz", &window_origin::sample_rate_hz)
@@ -167,6 +168,8 @@ void bind_windows(py::module& module)
     block_class<windowed_block, gr::block>(module, "windowed_block")
         .def("skipped_windows", &windowed_block::skipped_windows,
              "How many windows were dropped to keep up, or failed.")
+        .def("dropped_messages", &windowed_block::dropped_messages,
+             "How many messages were dropped because their receiver was too slow.")
         .def_property_readonly("sample_rate_hz", &windowed_block::sample_rate_hz)
         .def("_retune", &windowed_block::retune);
     block_class<window_sink, windowed_block>(module, "window_sink")

@@ -39,6 +39,7 @@ class compressed_sink(RetuneSetters, _native.window_sink):
         follow_tags: bool = True,
         sample_format: str = "cf32",
         overwrite: bool = False,
+        settling_s: float | None = None,
     ) -> None:
         open_writer = partial(
             CompressedWriter,
@@ -51,7 +52,10 @@ class compressed_sink(RetuneSetters, _native.window_sink):
         )
         recorder = _Recorder(open_writer, path, sample_rate_hz)
         stream = StreamOptions(
-            center_frequency_hz=center_frequency_hz, follow_tags=follow_tags, when_behind="wait"
+            center_frequency_hz=center_frequency_hz,
+            follow_tags=follow_tags,
+            when_behind="wait",
+            settling_s=settling_s,
         )
         _native.window_sink.__init__(
             self,

@@ -28,6 +28,9 @@ _PATIENCE_S = 0.05
 class packet_encoder(RetuneSetters, _native.window_sink):
     """Samples one complex stream, and publishes what the clock keeps as PDUs on `packets`.
 
+    If a receiver is too slow for a live stream, its packets are dropped. `dropped_messages()`
+    counts them. For the tuning arguments, see `StreamOptions`.
+
     Args:
         packet_length: The input samples that a packet covers; by default about 1/8 s.
         sample_format: An integer one maps -1 to 1 onto its range, and clips beyond.
@@ -45,6 +48,7 @@ class packet_encoder(RetuneSetters, _native.window_sink):
         packet_length: int | None = None,
         center_frequency_hz: float | None = None,
         follow_tags: bool = True,
+        settling_s: float | None = None,
     ) -> None:
         complex_format(sample_format)
         _native.check_sample_rate(sample_rate_hz)
@@ -73,7 +77,10 @@ class packet_encoder(RetuneSetters, _native.window_sink):
         if packet_length is None:
             packet_length = live_piece_length(sample_rate_hz)
         stream = StreamOptions(
-            center_frequency_hz=center_frequency_hz, follow_tags=follow_tags, when_behind="wait"
+            center_frequency_hz=center_frequency_hz,
+            follow_tags=follow_tags,
+            when_behind="wait",
+            settling_s=settling_s,
         )
         _native.window_sink.__init__(
             self,
@@ -152,8 +159,9 @@ class _Unpacker:
         last = self._last
         if last is None or not _continues(last, header):
             self._tags = _opening_tags(header, last)
-        if last and header.start_sample > last.stop_sample:
-            self.samples_missed += header.start_sample - last.stop_sample
+        # What lies before a capture's start was left out while the radio settled.
+        if last and (missed := header.start_sample - _expected_start(last, header)) > 0:
+            self.samples_missed += missed
             self._warn("packets are missing: the link lost them, or they came too fast")
         self._last = header
         if len(indices) == 0:
@@ -161,6 +169,10 @@ class _Unpacker:
         rows = [header.lags.index(lag) for lag in self._lags]
         tags, self._tags = self._tags, []
         return _native.Chunk(values[rows], indices, tags, header.stop_sample)
+
+
+def _expected_start(last: PacketHeader, header: PacketHeader) -> int:
+    return max(last.stop_sample, header.capture_start_sample)
 
 
 def _continues(last: PacketHeader, header: PacketHeader) -> bool:

@@ -30,12 +30,15 @@ class StreamOptions:
         when_behind: `wait` holds the source back, `skip` drops whole windows and counts them,
             and `auto` skips only if the source is live.
         threads: How many windows may be analysed at once. The cumulant blocks take 2 for a search.
+        settling_s: How much of a live stream is left out after a retune, while the driver may
+            still deliver older samples. None means 0.2 s plus the time of 2^18 samples.
     """
 
     center_frequency_hz: float | None = None
     follow_tags: bool = True
     when_behind: str = "auto"
     threads: int = 1
+    settling_s: float | None = None
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "StreamOptions":
@@ -48,6 +51,7 @@ class StreamOptions:
             bool(self.follow_tags),
             member("when_behind", _native.WhenBehind, self.when_behind),
             whole_number("threads", self.threads),
+            self.settling_s,
         )
 
 

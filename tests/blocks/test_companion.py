@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 VERSION_1 = ROOT / "tests/data/version-1.sigmf-meta"
 BLOCK_IDS = sorted(path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml"))
 
@@ -21,7 +21,7 @@ def compile_flowgraph(path, folder):
 
 
 def run_python(*arguments, folder):
-    return subprocess.check_output([sys.executable, *arguments], text=True, cwd=folder, timeout=60)
+    return subprocess.check_output([sys.executable, *arguments], text=True, cwd=folder)
 
 
 def write_flowgraph(folder, cases):

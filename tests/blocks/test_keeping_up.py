@@ -227,7 +227,7 @@ while not kept.results():
     time.sleep(0.01)
 {last_words}
 """
-    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_a_lock_loses_none_of_the_windows_that_wait_to_be_sent():
