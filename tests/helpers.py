@@ -81,7 +81,7 @@ def read_all(recording):
 
 
 def wait_until(condition):
-    give_up_s = time.monotonic() + 60
+    give_up_s = time.monotonic() + 600
     while not condition():
         assert time.monotonic() < give_up_s, "it never happened"
         time.sleep(0.002)

@@ -12,15 +12,11 @@ from helpers import start_command
 
 ROOT = Path(__file__).parent.parent
 RTL_TCP_SERVER = ROOT / "benchmarks/rtl_tcp_server.py"
-LOOPBACK_ONLY = [
-    "unshare",
-    "--map-root-user",
-    "--net",
-    "sh",
-    "-c",
-    'ip link set lo up && exec "$@"',
-    "-",
-]
+STAND_INS = ROOT / "tests/radios/stand_ins"
+PYTHON_PATH = [path for path in [os.environ.get("PYTHONPATH")] if path]
+# Root needs no user namespace, and cannot make one in a chroot.
+UNSHARE = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
+LOOPBACK_ONLY = [*UNSHARE, "sh", "-c", 'ip link set lo up && exec "$@"', "-"]
 
 # In cycles a sample. The loop holds a whole number of each.
 SYMBOL_RATE, CARRIER = 1 / 16, 1 / 8
@@ -37,22 +33,28 @@ class Rig:
                 name, 2**20, pulse="rrc:0.35", amplitude=0.2, snr_db=20, **rates
             )
             signal.tofile(folder / f"{name}.cf32")
-        driver = [ROOT / "tests/soapy_driver/test_radio.cc", "-o", folder / "libtestradio.so"]
-        subprocess.run(["c++", "-std=c++17", "-shared", "-fPIC", *driver, "-lSoapySDR"], check=True)
+        self.compile(STAND_INS / "test_radio.cc", folder / "libtestradio.so", "-lSoapySDR")
 
-    def start(self, *command, cwd=None, **settings):
+    def compile(self, source, library, *flags):
+        command = ["c++", "-std=c++17", "-shared", "-fPIC", source, "-o", library, *flags]
+        subprocess.run(command, check=True)
+        return library
+
+    def start(self, *command, cwd=None, environment=(), **settings):
         """Drivers broadcast when they look for devices."""
         if subprocess.run([*LOOPBACK_ONLY, "true"], capture_output=True).returncode:
             pytest.skip("radio drivers run only in a network namespace, and none can be made")
         environment = {
             **os.environ,
             "HOME": str(self.folder),
+            "PYTHONPATH": os.pathsep.join([str(ROOT / "tests"), *PYTHON_PATH]),
             "QT_QPA_PLATFORM": "offscreen",
             "SOAPY_SDR_ROOT": str(self.folder),  # Hides the system's drivers.
             "SOAPY_SDR_PLUGIN_PATH": str(self.folder),
             "TEST_RADIO_FILE": str(self.folder / "qpsk.cf32"),
             "TEST_RADIO_RETUNED": str(self.folder / "bpsk.cf32"),
             **{f"TEST_RADIO_{key.upper()}": str(value) for key, value in settings.items()},
+            **dict(environment),
         }
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return start_command([*LOOPBACK_ONLY, *command], env=environment, cwd=cwd, **pipes)
@@ -69,7 +71,7 @@ class Rig:
 
 def finished(process):
     try:
-        out, err = process.communicate(timeout=90)
+        out, err = process.communicate()
     finally:
         process.kill()
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)

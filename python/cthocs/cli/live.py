@@ -8,14 +8,15 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, TextIO
 
 from .. import _native
 from .._parallel import core_count
+from ..analysis.options import AnalysisOptions
 from ..blocks.compressed_sink import compressed_sink
-from ..radios.drivers import DEVICE_FORMS, open_radio
-from ..radios.radio import Radio, RadioError, Tuning
+from ..radios.opening import DEVICE_FORMS, open_radio
+from ..radios.radio import Radio, RadioError, Request, Tuning
 from ..radios.watch import Watch
 from . import arguments
 from .analysis_arguments import add_analysis_options, analysis_options
@@ -31,16 +32,17 @@ _deadlines: list[Any] = []  # One for each stop signal that came.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("radio").add_argument
-    add("--device", required=True, help=DEVICE_FORMS)
-    add("--freq", type=arguments.not_negative, required=True, metavar="HZ", help="such as 433.92M")
-    add("--rate", type=arguments.positive, required=True, metavar="HZ", help="such as 2.4M")
-    add("--gain", type=arguments.number, metavar="DB", help="default: automatic, or mid-range")
+    _add_radio_options(parser.add_argument_group("radio").add_argument)
     add = parser.add_argument
-    add("--duration", type=arguments.positive, metavar="S", help="default: until Ctrl-C")
+    add(
+        "--duration",
+        type=arguments.duration,
+        metavar="S",
+        help="stop after this many seconds of samples (default: run until Ctrl-C)",
+    )
     arguments.add_json_option(parser, "for each window")
-    add("--record", metavar="OUT", help="also store the kept samples, as a compressed recording")
-    add("--force", action="store_true", help="replace an existing recording")
+    add("--record", metavar="OUT", help="also store the kept samples as a compressed recording")
+    add("--force", action="store_true", help="let --record replace an existing recording")
     add(
         "--threads",
         type=arguments.count,
@@ -50,16 +52,69 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add(
         "--search-interval",
-        type=arguments.not_negative,
+        type=arguments.seconds,
         metavar="S",
-        help="between searches, steady signals are only followed; 0 searches every window "
+        help="the seconds between two full searches while the signals stay steady. The windows in "
+        "between are only checked for changes, which is much faster. 0 searches every window "
         "(default: 2, or 0 below 2 MS/s)",
     )
     arguments.add_front_end_option(add, "auto")
     add_analysis_options(parser, "about 0.4 s, from 2^18 to 2^20")
 
 
+def _add_radio_options(add: Callable[..., object]) -> None:
+    add(
+        "--device",
+        required=True,
+        help=f"which radio to open: {DEVICE_FORMS}. ARGS are the driver's settings, such as "
+        "serial=00000001 or, for HF on an RTL-SDR, direct_samp=2",
+    )
+    add(
+        "--freq",
+        "--frequency",
+        type=arguments.tuning,
+        required=True,
+        metavar="HZ",
+        help="the frequency to tune to, such as 433.92M",
+    )
+    add(
+        "--rate",
+        type=arguments.sample_rate,
+        required=True,
+        metavar="HZ",
+        help="the sample rate, such as 2.4M. It is also the width of the band that you see",
+    )
+    add(
+        "--gain",
+        type=arguments.decibels,
+        metavar="DB",
+        help="the receiver's gain (default: automatic if the radio can, otherwise the middle of "
+        "its range). A HackRF's RF amplifier stays off unless ARGS has AMP=14",
+    )
+    add("--antenna", metavar="NAME", help="which input to use, such as TX/RX or RX2 on a USRP")
+    add(
+        "--ppm",
+        type=arguments.number,
+        help="correct the radio's crystal, which runs fast by this many parts per million",
+    )
+    add(
+        "--lo-offset",
+        type=arguments.hertz,
+        default=0.0,
+        metavar="HZ",
+        help="put the local oscillator this far above --freq, so that its DC spike does not lie "
+        "on a signal there",
+    )
+    add(
+        "--bias-tee",
+        action="store_true",
+        help="put DC power on the antenna input during the run, for an active antenna or an LNA",
+    )
+
+
 def run(options: Namespace) -> int:
+    if options.freq < 0:
+        raise ValueError(f"--freq cannot be negative, but is {options.freq:g}")
     known = analysis_options(options)
     known.check_against(options.rate)
     # A file that is in the way should show before a slow radio has opened.
@@ -69,13 +124,15 @@ def run(options: Namespace) -> int:
             radio = _open(options)
         except RadioError as error:
             return report_failure(options.device, str(error), False)
-        recorder = _recorder(options, radio)
-        chosen = {field.name: getattr(known, field.name) for field in fields(known)}
-        chosen |= {"window_length": options.window, "threads": options.threads}
-        chosen |= {"search_interval_s": options.search_interval}
-        watch = Watch(radio, options.duration, recorder, **chosen)
-        view = JsonLines(output) if options.json else SignalTable(output)
-        count, output_error = _follow(watch, view, output)
+        with closing(radio):
+            if options.lo_offset:
+                known = _shifted(known, options.freq - radio.tuning.frequency_hz)
+            chosen = {field.name: getattr(known, field.name) for field in fields(known)}
+            chosen |= {"window_length": options.window, "threads": options.threads}
+            chosen |= {"search_interval_s": options.search_interval}
+            watch = Watch(radio, options.duration, _recorder(options, radio), **chosen)
+            view = JsonLines(output) if options.json else SignalTable(output)
+            count, output_error = _follow(radio, watch, view, output)
         tell(f"{count} windows analysed, {watch.skipped_windows} skipped")
         failures = [
             (options.device, watch.failure),
@@ -90,8 +147,15 @@ def run(options: Namespace) -> int:
     return status
 
 
+def _shifted(known: AnalysisOptions, shift_hz: float) -> AnalysisOptions:
+    """The user counts from --freq, and the analysis from the centre of the stream."""
+    given = {"center_hz": known.center_hz, "carrier_hz": known.carrier_hz}
+    moved: dict[str, Any] = {name: hz + shift_hz for name, hz in given.items() if hz is not None}
+    return replace(known, **moved)
+
+
 def _follow(
-    watch: Watch, view: JsonLines | SignalTable, output: TextIO
+    radio: Radio, watch: Watch, view: JsonLines | SignalTable, output: TextIO
 ) -> tuple[int, OSError | None]:
     """Shows the reports until the stream ends. Returns their number, and what broke the output."""
 
@@ -100,6 +164,7 @@ def _follow(
         status = INPUT_FAILED if watch.failure or watch.recording_error else 0
         _deadlines.append(_native.Deadline(_INTERRUPT_DEADLINE_S, "", status))
         watch.stop(_INTERRUPT_PATIENCE_S)
+        radio.close()  # Now, as the deadline may end the process.
 
     count = 0
     _handle_stop_signals(interrupt)
@@ -120,18 +185,30 @@ def _follow(
 
 def _open(options: Namespace) -> Radio:
     message = f"cthocs: {options.device}: it did not open within {_OPENING_TIMEOUT_S} s\n"
+    wanted = Request(
+        options.freq,
+        options.rate,
+        options.gain,
+        options.antenna,
+        options.ppm,
+        options.lo_offset,
+        options.bias_tee,
+    )
     # Python hears no signal while a driver works, and there is nothing to flush yet.
     _handle_stop_signals(signal.SIG_DFL)
     deadline = _native.Deadline(_OPENING_TIMEOUT_S, message.encode(errors="replace"), INPUT_FAILED)
     try:
-        radio = open_radio(options.device, Tuning(options.freq, options.rate, options.gain))
+        radio = open_radio(options.device, wanted)
     finally:
         deadline.cancel()
+    _handle_stop_signals(signal.default_int_handler)  # Lets the radio be closed.
     tuning = radio.tuning
     gain = "automatic gain" if tuning.gain_db is None else f"a gain of {tuning.gain_db:g} dB"
     tell(
         f"{options.device}: {tuning.sample_rate_hz:.10g} samples a second "
         f"at {tuning.frequency_hz:.12g} Hz, with {gain}"
+        + (f", on antenna {tuning.antenna}" if tuning.antenna else "")
+        + (", bias tee on" if options.bias_tee else "")
     )
     return radio
 
@@ -146,6 +223,7 @@ def _recorder(options: Namespace, radio: Radio) -> compressed_sink | None:
         gamma=options.gamma,
         seed=options.seed,
         min_spacing=options.min_spacing,
+        follow_tags=False,
         sample_format=radio.sample_format,
         overwrite=options.force,
     )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every receiver offers."""
+"""What a user asks of a receiver, and what an open one offers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +11,40 @@ class RadioError(Exception):
 
 
 @dataclass(frozen=True)
-class Tuning:
-    """A gain of None is automatic, or else in the middle of its range."""
+class Request:
+    """The settings that a user asks for.
+
+    Attributes:
+        gain_db: None asks for automatic gain. A device without it gets the middle of its range.
+        antenna: The name of an input. None leaves the device's default.
+        ppm: How fast the device's crystal runs, in parts per million above its nominal rate.
+        lo_offset_hz: How far above `frequency_hz` the local oscillator is put.
+        bias_tee: Whether the antenna input carries DC power until the radio is closed.
+    """
 
     frequency_hz: float
     sample_rate_hz: float
     gain_db: float | None = None
+    antenna: str | None = None
+    ppm: float | None = None
+    lo_offset_hz: float = 0.0
+    bias_tee: bool = False
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What a receiver really set.
+
+    Attributes:
+        frequency_hz: The centre of its stream.
+        gain_db: None if the gain is automatic.
+        antenna: The input in use, if the device has several.
+    """
+
+    frequency_hz: float
+    sample_rate_hz: float
+    gain_db: float | None = None
+    antenna: str | None = None
 
 
 @dataclass(frozen=True)
@@ -24,21 +52,14 @@ class Radio:
     """An open receiver.
 
     Attributes:
-        source: Its block.
-        tuning: What it really set.
-        sample_format: The smallest that holds its samples.
-        failure: Why its stream has ended, if it knows.
+        source: Its block. The tags of its stream may lack the crystal's correction.
+        sample_format: The smallest format that holds its samples.
+        failure: Tells why its stream has ended, if the driver knows.
+        close: Switches off a bias tee that was switched on.
     """
 
     source: Any
     tuning: Tuning
     sample_format: str = "cf32"
     failure: Callable[[], str | None] = lambda: None
-
-
-def check_within(quantity: str, value: float, ranges: list[tuple[float, float]], unit: str) -> None:
-    if ranges and not any(low <= value <= high for low, high in ranges):
-        offers = (f"{a:.10g}" if a == b else f"{a:.10g} to {b:.10g}" for a, b in ranges)
-        raise RadioError(
-            f"it refuses the {quantity} {value:.10g} {unit}; it takes {', '.join(offers)} {unit}"
-        )
+    close: Callable[[], None] = lambda: None

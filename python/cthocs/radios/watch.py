@@ -43,6 +43,7 @@ class Watch:
         self._analyzer = analyzer(
             rate_hz,
             center_frequency_hz=radio.tuning.frequency_hz,
+            follow_tags=False,
             when_behind="skip",
             history_length=0,
             on_report=self._reports.put,

@@ -5,13 +5,16 @@
 // so that a flowgraph needs no change to use it:
 //   TEST_RADIO_FILE      the samples; without it, no device is found
 //   TEST_RADIO_RETUNED   what it plays once it was retuned while streaming
-//   TEST_RADIO_EVENT     overflow, stall, hang or disconnect, after
-//   TEST_RADIO_EVENT_SAMPLE TEST_RADIO_NO_CLOCK  if set, it has no hardware time
+//   TEST_RADIO_EVENT     overflow, stall, hang or disconnect
+//   TEST_RADIO_EVENT_SAMPLE  when that happens
+//   TEST_RADIO_NO_CLOCK  if set, it has no hardware time
+//   TEST_RADIO_B200      if set, its master clock starts at 16 MHz and follows the rate
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cmath>
@@ -25,7 +28,6 @@ using samples = std::vector<std::complex<float>>;
 using seconds = std::chrono::duration<double>;
 using steady = std::chrono::steady_clock;
 
-constexpr double master_clock_hz = 48e6;
 constexpr int64_t overflow_samples = 12345;
 constexpr size_t packet_samples = 4096;
 
@@ -59,8 +61,9 @@ public:
     {
         return direction == SOAPY_SDR_RX;
     }
-    names listAntennas(int, size_t) const override { return {"RX2"}; }
-    std::string getAntenna(int, size_t) const override { return "RX2"; }
+    names listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
+    void setAntenna(int, size_t, const std::string& name) override { d_antenna = name; }
+    std::string getAntenna(int, size_t) const override { return d_antenna; }
 
     names listGains(int, size_t) const override { return {"TUNER"}; }
     SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
@@ -85,13 +88,19 @@ public:
         return d_frequency_hz;
     }
 
-    ranges getSampleRateRange(int, size_t) const override { return {{1e5, 12e6}}; }
+    ranges getSampleRateRange(int, size_t) const override
+    {
+        return {{1e5, d_is_b200 ? d_master_clock_hz : 12e6}};
+    }
     void setSampleRate(int, size_t, double hz) override
     {
-        d_rate_hz = master_clock_hz / std::round(master_clock_hz / hz);
+        if (d_is_b200)
+            d_master_clock_hz = std::clamp(hz, 16e6, 61.44e6);
+        hz = std::min(hz, getSampleRateRange(0, 0)[0].maximum());
+        d_rate_hz = d_master_clock_hz / std::round(d_master_clock_hz / hz);
     }
     double getSampleRate(int, size_t) const override { return d_rate_hz; }
-    double getMasterClockRate() const override { return master_clock_hz; }
+    double getMasterClockRate() const override { return d_master_clock_hz; }
 
     bool hasHardwareTime(const std::string&) const override { return d_has_clock; }
     long long getHardwareTime(const std::string&) const override { return time_ns(); }
@@ -169,6 +178,9 @@ private:
     const int64_t d_event_sample = std::atoll(setting("TEST_RADIO_EVENT_SAMPLE").c_str());
     std::string d_event = setting("TEST_RADIO_EVENT");
 
+    const bool d_is_b200 = !setting("TEST_RADIO_B200").empty();
+    double d_master_clock_hz = d_is_b200 ? 16e6 : 48e6;
+    std::string d_antenna = "RX2";
     double d_rate_hz = 1e6;
     double d_gain_db = 0;
     std::atomic<double> d_frequency_hz = 100e6;

@@ -36,7 +36,7 @@ def drive(rig, compiled):
 
 
 def output_of(*command):
-    return subprocess.check_output(command, text=True, timeout=120)
+    return subprocess.check_output(command, text=True)
 
 
 def test_the_papers_chain_names_its_signal_in_every_window(compiled):

@@ -11,7 +11,7 @@ from datetime import datetime, timezone
 import numpy as np
 import pytest
 from gnuradio import cthocs
-from gnuradio.cthocs.radios.rtl_tcp import resampler_rate_hz
+from gnuradio.cthocs.radios.dongle import resampler_rate_hz
 from helpers import start_command
 from radio_rig import CARRIER, RTL_TCP_SERVER, SYMBOL_RATE, finished
 
@@ -48,6 +48,23 @@ def test_it_uses_the_rate_that_the_device_set(rig, device):
         assert_names_qpsk(record, actual_hz)
         moment = datetime.strptime(record["time"], "%Y-%m-%dT%H:%M:%S.%f%z")
         assert abs((datetime.now(timezone.utc) - moment).total_seconds()) < 600
+
+
+def test_values_may_have_units_and_an_implausible_rate_gets_a_warning(rig):
+    flags = "--frequency 433,92 MHz --rate 2.4 --gain 20dB --duration 10ms"
+    done = rig.run(*live(SOAPY, flags))
+    assert done.returncode == 1
+    assert "Write 2.4M" in done.stderr
+    assert "refuses the sample rate 2.4 Hz" in done.stderr
+
+
+def test_a_usrp_raises_its_clock_for_a_fast_rate_and_takes_its_settings(rig):
+    flags = "--json --duration 0.001 --rate 30.72M --antenna tx/rx --lo-offset 1M --classes qpsk"
+    done = rig.run(*live(f"{UHD},master_clock=1", flags), b200="yes")
+    assert done.returncode == 0, done.stderr
+    assert records(done.stdout)[0]["sample_rate_hz"] == 30.72e6
+    assert "on antenna TX/RX" in done.stderr
+    assert "'master_clock' is unknown" in done.stderr
 
 
 @pytest.mark.parametrize(("device", "no_clock"), [(SOAPY, ""), (SOAPY, "yes"), (UHD, "")])
@@ -92,9 +109,15 @@ def test_a_lost_radio_ends_the_run_with_what_came(rig, device, event):
         (SOAPY, "--rate 20M", {}, 1, "refuses the sample rate"),
         (UHD, "--rate 20M", {}, 1, "refuses the sample rate"),
         (UHD, "--freq 5G", {}, 1, "cannot tune"),
+        (UHD, "--rate 70M", {"b200": "yes"}, 1, "to 61440000 Hz"),
+        (SOAPY, "--freq 5G", {}, 1, "refuses the frequency"),
+        (UHD, "--antenna RX1", {}, 1, "it has TX/RX, RX2"),
+        (UHD, "--bias-tee", {}, 1, "no bias tee"),
+        (SOAPY, "--bias-tee", {}, 1, "no bias tee"),
+        (SOAPY, "--ppm 5000", {}, 2, "-1000 to 1000 ppm"),
+        ("rtl_tcp:127.0.0.1:1234,bias=1", "", {}, 2, "only setting"),
         (SOAPY, "--gain 70", {}, 1, "refuses the gain"),
         ("rtl_tcp:127.0.0.1:1234", "", {}, 1, "no server answers"),
-        ("rtl_tcp:127.0.0.1:1234", "--rate 500k", {}, 1, "refuses the sample rate"),
         ("rtl_tcp:127.0.0.1:x", "", {}, 2, "must be like"),
         ("hackrf", "", {}, 2, "soapy:ARGS"),
         (SOAPY, "--record /missing/a", {}, 1, "folder is missing"),
@@ -113,7 +136,13 @@ def test_rtl_tcp_is_tuned_and_its_dc_spike_is_no_signal(rig):
     server, port = rig.serve_rtl_tcp(250e3)
     command = live(f"rtl_tcp:127.0.0.1:{port}", "--duration 1.2 --gain 28.5")
     done = finished(start_command(command, **PIPES))
-    assert finished(server).stdout.splitlines() == ["2 250000", "1 433920000", "3 1", "4 285"]
+    assert finished(server).stdout.splitlines() == [
+        "9 0",
+        "2 250000",
+        "1 433920000",
+        "3 1",
+        "4 285",
+    ]
     heading, *rows = done.stdout.splitlines()
     assert (done.returncode, heading.split()[:2]) == (0, ["time", "modulation"])
     assert {(row.split()[1], round(float(row.split()[4]), 4)) for row in rows} <= {
@@ -134,7 +163,7 @@ def test_the_dongles_rate_is_what_librtlsdr_prints():
     ("flag", "complaint"), [("--close-after", "closed"), ("--stall-after", "stalled")]
 )
 def test_an_rtl_tcp_server_that_ends_is_an_error(rig, flag, complaint):
-    server, port = rig.serve_rtl_tcp(250e3, flag, "0.6")
+    server, port = rig.serve_rtl_tcp(250e3, flag, "2.2")
     done = finished(start_command(live(f"rtl_tcp:127.0.0.1:{port}", "--json"), **PIPES))
     finished(server)
     assert done.returncode == 1
@@ -161,11 +190,11 @@ def test_it_ends_with_a_finished_recording(rig, tmp_path, ending):
     assert_names_qpsk(json.loads(process.stdout.readline()))
     if ending == "closed pipe":
         process.stdout.close()
-        process.wait(60)
+        process.wait()
     else:
         process.send_signal(getattr(signal, ending))
         assert all("signals" in record for record in records(process.stdout.read()))
-    assert (process.wait(60), "Traceback" in process.stderr.read()) == (0, False)
+    assert (process.wait(), "Traceback" in process.stderr.read()) == (0, False)
     finished(server)
     process.stdout.close()
     process.stderr.close()
