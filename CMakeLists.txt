@@ -25,6 +25,16 @@ if(CTHOCS_SANITIZE)
     add_link_options(${sanitizers})
 endif()
 
+set(chosen_python "${PYTHON_EXECUTABLE}")
+if(Python_EXECUTABLE)
+    set(chosen_python "${Python_EXECUTABLE}")
+endif()
+
+# GNU Radio's package sets PYTHON_EXECUTABLE to the one that it was built for, and GR_PYTHON_DIR.
+# gr_modtool recognises a module by this call, and looks for it only in this file.
+set(ENABLE_TESTING OFF CACHE BOOL "Unused; GNU Radio would look for Boost.Test")
+find_package(Gnuradio 3.10 QUIET COMPONENTS fft)
+
 include(Prerequisites)
 include(InstallLayout)
 add_subdirectory(lib)

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Finds what the build needs. Whatever would only fail later, at the import, stops it here.
+# Finds what the build needs beside GNU Radio.
+# Whatever would only fail later, at the import, stops it here.
 
 function(stop problem fix)
     message(FATAL_ERROR " ${problem}\n To fix it: ${fix}\n")
@@ -15,14 +16,6 @@ function(find_bindings python result)
     set(${result} "${file}" PARENT_SCOPE)
 endfunction()
 
-set(chosen_python "${PYTHON_EXECUTABLE}")
-if(Python_EXECUTABLE)
-    set(chosen_python "${Python_EXECUTABLE}")
-endif()
-
-# GNU Radio's package sets PYTHON_EXECUTABLE to the one that it was built for, and GR_PYTHON_DIR.
-set(ENABLE_TESTING OFF CACHE BOOL "Unused; GNU Radio would look for Boost.Test")
-find_package(Gnuradio 3.10 QUIET COMPONENTS fft)
 if(NOT Gnuradio_FOUND)
     stop("GNU Radio 3.10 and its development files were not found. ${Gnuradio_NOT_FOUND_MESSAGE}"
         "sudo apt-get install gnuradio gnuradio-dev libspdlog-dev libfftw3-dev, or add its prefix to CMAKE_PREFIX_PATH")

@@ -21,8 +21,9 @@ if(NOT CTHOCS_VECTOR_PATHS)
     target_compile_definitions(gnuradio-cthocs PRIVATE HWY_COMPILE_ONLY_SCALAR)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64|riscv")
     # The kernels keep vectors in structures, which scalable ones do not allow.
-    target_compile_definitions(gnuradio-cthocs PRIVATE
-        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+    include(ScalableTargets)
+    find_scalable_targets(${HIGHWAY_INCLUDE_DIR} scalable_targets)
+    target_compile_definitions(gnuradio-cthocs PRIVATE "HWY_DISABLED_TARGETS=(${scalable_targets})")
 endif()
 
 # No infinity reaches a complex product, so GCC need not check each one for it.

@@ -9,6 +9,9 @@ packages=(gnuradio gnuradio-dev cmake ninja-build g++ pkg-config libhwy-dev libf
     libspdlog-dev pybind11-dev python3-dev python3-scipy python3-soundfile
     python3-matplotlib python3-rich python3-h5py python3-jsonschema python3-pip python3-pyqtgraph
     python3-threadpoolctl)
+test_packages=(python3-pytest python3-pytest-timeout python3-pytest-xdist python3-distributed
+    gir1.2-gtk-3.0 gr-osmosdr libsoapysdr-dev uhd-soapysdr iproute2 soapysdr-module-rtlsdr
+    soapysdr-module-hackrf rtl-sdr librtlsdr-dev libhackrf-dev)
 # No distribution packages this one. It goes beside the module, and replaces nothing.
 sigmf_version=1.14.0
 
@@ -19,6 +22,34 @@ fail() { say "$@"; exit 1; }
 quietly() {
     local output
     output=$("$@" 2>&1 </dev/null) || { printf '%s\n' "$output" >&2; fail "failed: $*"; }
+}
+
+# Shows the latest line of its input: in place on a terminal, and elsewhere every ten seconds.
+show_latest_line() {
+    local line latest='' start_s=$SECONDS shown_s=0 elapsed_s width
+    width=$(stty size <&2 2>/dev/null | cut -d ' ' -f 2) || true
+    ((${width:-0} > 20)) || width=80
+    while IFS= read -r -t 1 line || (($? > 128)); do
+        line=${line%$'\r'} # dpkg ends its lines so.
+        latest=${line:-$latest} elapsed_s=$((SECONDS - start_s))
+        if [[ -t 2 ]]; then
+            printf '\r\e[K%4d s  %s' "$elapsed_s" "${latest:0:width-9}" >&2
+        elif ((elapsed_s >= shown_s + 10)); then
+            shown_s=$elapsed_s
+            printf '%4d s  %s\n' "$elapsed_s" "${latest:0:100}" >&2
+        fi
+    done
+    [[ ! -t 2 ]] || printf '\r\e[K' >&2
+}
+
+# Runs a long step and shows how far it is. Its whole output is shown only if it fails.
+with_progress() {
+    local log status=0
+    log=$(mktemp)
+    "$@" 2>&1 </dev/null | tee "$log" | show_latest_line || status=$?
+    ((status == 0)) || cat "$log" >&2
+    rm "$log"
+    ((status == 0)) || fail "failed: $*"
 }
 
 install_packages() {
@@ -38,7 +69,7 @@ install_packages() {
     fi
     # One unreachable source fails the update, yet the packages may still be there.
     "${as_root[@]}" apt-get update -qq >&2 </dev/null || true
-    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    with_progress "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
@@ -64,10 +95,14 @@ is_built() {
         -name __pycache__ -prune -o -newer "$build/built" -print -quit) ]]
 }
 
+has_own_gnuradio() {
+    command -v gnuradio-config-info >/dev/null && [[ $(gnuradio-config-info --prefix) != /usr ]]
+}
+
 build_and_install() {
     local packaged=("${packages[@]}")
     # A GNU Radio that was built from source is used as it is.
-    if command -v gnuradio-config-info >/dev/null && [[ $(gnuradio-config-info --prefix) != /usr ]]; then
+    if has_own_gnuradio; then
         packaged=("${packages[@]:2}")
     fi
     install_packages "${packaged[@]}"
@@ -75,7 +110,7 @@ build_and_install() {
 
     if [[ ! -e $build/build.ninja ]]; then
         say "building in $build, which takes about two minutes the first time"
-        quietly cmake -S "$root" -B "$build" -G Ninja \
+        with_progress cmake -S "$root" -B "$build" -G Ninja \
             -DCMAKE_INSTALL_PREFIX="$prefix" \
             -DGR_PYTHON_DIR=python -DCTHOCS_BUILD_TESTS=ON \
             -DCTHOCS_VECTOR_PATHS="${CTHOCS_VECTOR_PATHS:-ON}" -DCTHOCS_SANITIZE="${CTHOCS_SANITIZE:-OFF}" \
@@ -83,11 +118,12 @@ build_and_install() {
     else
         say "the source has changed: rebuilding"
     fi
-    quietly cmake --build "$build" --parallel "$(nproc)"
+    NINJA_STATUS="%f of %t steps done: " with_progress cmake --build "$build" --parallel "$(nproc)"
     rm -rf "$prefix"
     quietly cmake --install "$build"
     install_sigmf || say "all but SigMF files will work; scripts/test tries the install again"
     mv "$build/started" "$build/built"
+    say "ready after $SECONDS s"
 }
 
 set_up() {

@@ -32,7 +32,9 @@ class WorkerDied:
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0))
+    if hasattr(os, "sched_getaffinity"):  # Only Linux tells which cores this process may use.
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def single_threaded_blas() -> AbstractContextManager[object]:
@@ -129,10 +131,11 @@ def _map_on_cluster(
     function: Callable[[Any], Any], tasks: Iterator[Any], scheduler: str
 ) -> Generator[Any, None, None]:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
+        from distributed.scheduler import KilledWorker  # 2022.1 has it only here.
     except ImportError:
         reason = "a scheduler needs Dask distributed: install python3-distributed"
-        raise OSError(errno.ENOPKG, reason, scheduler) from None
+        raise OSError(errno.ENOSYS, reason, scheduler) from None
     try:
         client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError:

@@ -7,6 +7,7 @@ import json
 import os
 import subprocess
 import sys
+import sysconfig
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import suppress
@@ -147,12 +148,19 @@ def _packages() -> Iterator[Check]:
         )
         fix = "remove what pip has put in front of the system's packages; see pip list --user"
         yield Check("packages", "ok" if works else "fault", answer, None if works else fix)
-    flags = "" if sys.prefix != sys.base_prefix else " --user --break-system-packages"
     for name, use in (_OPTIONAL | _PIP_NAMES).items():
         if not find_spec(name):
-            by_pip = f"{sys.executable} -m pip install --no-deps{flags} {name}"
+            by_pip = f"{sys.executable} -m pip install --no-deps{_pip_flags()} {name}"
             fix = by_pip if name in _PIP_NAMES else f"sudo apt-get install python3-{name}"
             yield Check(name, "note", f"missing; only for {use}", fix)
+
+
+def _pip_flags() -> str:
+    if sys.prefix != sys.base_prefix:
+        return ""
+    # Only a system with this mark needs the flag, and the pip of an older one refuses it.
+    is_managed = Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists()
+    return " --user --break-system-packages" if is_managed else " --user"
 
 
 def _companion() -> Check:

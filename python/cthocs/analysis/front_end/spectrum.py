@@ -13,7 +13,7 @@ from ... import _native
 from ..._arguments import Samples
 from .channel import EDGE_SHARE, Band, Channel, wrapped
 
-Floats = NDArray["np.floating[Any]"]  # NumPy 1.21 cannot subscript it at run time.
+Floats = NDArray[np.floating]  # NumPy 1.21 cannot subscript np.floating.
 
 _FRAMES_IN_A_SHORT_BURST = 8  # A power of two.
 _CELLS_PER_INDEPENDENT_CELL = 1.9  # For Hann's window.

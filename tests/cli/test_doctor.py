@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from gnuradio.cthocs.cli import doctor
 
 
 @pytest.fixture
@@ -57,7 +58,7 @@ def test_a_sound_installation_in_any_place(prefix):
 
 
 def test_the_fix_for_companion_works(prefix):
-    example = Path(__file__).parent.parent / "examples/paper_chain.grc"
+    example = Path(__file__).parents[2] / "examples/paper_chain.grc"
     assert launch(prefix, "grc", "--compile", example).returncode == 0
     assert "cthocs.cumulant_sink(" in (prefix / "paper_chain.py").read_text()
 
@@ -120,3 +121,14 @@ def test_a_driver_is_listed_but_never_loaded(prefix):
     (prefix / "drivers/librtlsdrSupport.so").write_text("no library")
     found = checks(prefix, SOAPY_SDR_PLUGIN_PATH=str(prefix / "drivers"))["RTL-SDR"]
     assert (found["status"], "rtlsdr" in found["detail"]) == ("ok", True)
+
+
+@pytest.mark.parametrize("is_managed", [False, True])
+def test_pip_gets_only_a_flag_that_it_has(tmp_path, monkeypatch, is_managed):
+    if is_managed:
+        (tmp_path / "EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr(sys, "base_prefix", sys.prefix)
+    monkeypatch.setattr(doctor.sysconfig, "get_path", lambda _: tmp_path)
+    monkeypatch.setattr(doctor, "find_spec", lambda _: None)
+    (fix,) = (check.fix for check in doctor._packages() if check.name == "sigmf")
+    assert ("--user" in fix, "--break-system-packages" in fix) == (True, is_managed)

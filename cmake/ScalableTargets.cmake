@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Sets `result` to a C expression for Highway's SVE and RVV targets. Each release has other ones.
+function(find_scalable_targets include_dir result)
+    file(GLOB headers ${include_dir}/hwy/*targets.h)
+    set(targets 0)
+    foreach(header IN LISTS headers)
+        file(STRINGS ${header} definitions REGEX "^#define HWY_(SVE[0-9_]*|RVV) ")
+        foreach(definition IN LISTS definitions)
+            string(REGEX MATCH "HWY_[A-Z0-9_]+" target "${definition}")
+            list(APPEND targets ${target})
+        endforeach()
+    endforeach()
+    list(JOIN targets "|" expression)
+    set(${result} "${expression}" PARENT_SCOPE)
+endfunction()
