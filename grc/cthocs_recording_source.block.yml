@@ -50,6 +50,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: repair_iq
+    label: Repair I/Q Faults
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 outputs:
 -   domain: stream
@@ -75,16 +82,21 @@ templates:
             channel=${channel},
             variable=${variable} or None,
             swap_iq=${swap_iq},
+            repair_iq=${repair_iq},
         )
 
 documentation: |-
-    Streams a SigMF, raw, audio, NumPy, MATLAB or File Meta recording, unthrottled. Integers are scaled to span -1 to 1. A real-valued file has no Q.
+    Streams a recording as complex samples: SigMF, raw I/Q, WAV and other audio, SDRangel, PortaPack, MIDAS Blue, .iq.tar, NumPy, MATLAB, HDF5, CSV or File Meta Sink. It runs as fast as the flowgraph takes the samples, so add a Throttle to play it in real time. Integers are scaled to span -1 to 1. A real-valued file gives samples whose Q is zero.
 
-    Sample Rate: None takes it from the file or its name.
-    Format: that of bare samples whose file name does not tell.
-    Duration: None reads to the end.
-    Channel, Variable: which one, if the file has several.
+    Sample Rate: None takes the rate from the file or its name.
+    Format: how each sample is stored. Set it for a raw file whose name does not say, or to override a wrong SigMF datatype.
+    Repeat: starts again after the last sample.
+    Start, Duration: the part to read, in seconds. A Duration of None reads to the end.
+    Channel: the channel to read, counted from 0, if the file has several.
+    Variable: the array or recording to read, if the file holds several.
+    Swap I and Q: mirrors the spectrum.
+    Repair I/Q Faults: removes a skew of one sample between I and Q, and reads a file whose I and Q are the same as a real signal. Each repair prints a warning.
 
-    Each capture starts with the tags rx_rate and, if known, rx_freq. A window never spans two captures, or a repeat.
+    The stream starts with the tag rx_rate and, if the tuning is known, rx_freq. The tags come again after each retune, gap, change of rate or repeat. This module's blocks start a new window there.
 
 file_format: 1

@@ -7,6 +7,7 @@ A seed makes one case. The last one is printed if the process dies.
 """
 
 import faulthandler
+import io
 import json
 import random
 import re
@@ -22,6 +23,8 @@ from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 
+import foreign_files as foreign
+import h5py
 import numpy as np
 import scipy.io
 import soundfile
@@ -136,11 +139,45 @@ def originals(folder):
         )
         run(source(x), sink)
         sink.close()
+    write_foreign_files(folder, x)
     cases = {}
     for path in sorted(folder.iterdir()):
         cases.setdefault(path.name.split(".")[0], {})[path.name] = path.read_bytes()
         path.unlink()
     return {min(files): files for files in cases.values()}
+
+
+def write_foreign_files(folder, x):
+    pairs = foreign.integer_pairs(x)
+    times = "".join(f"{4 * n},{i},{q}\n" for n, (i, q) in enumerate(pairs[:40]))
+    collection = {"collection": {"core:streams": [{"name": "member", "hash": ""}]}}
+    member = {"global": {"core:datatype": "cf32_le"}, "captures": []}
+    for start, rate_hz in ((0, 1e3), (100, 1e3), (200, 2e3)):
+        time = {"core:datetime": f"2024-01-02T03:04:05.{start:03}Z"}
+        member["captures"] += [{"core:sample_start": start, "sdrangel:sample_rate": rate_hz} | time]
+    soundfile.write(opus := io.BytesIO(), np.tile(x.real, 10), 48000, "OPUS", format="OGG")
+    files = {
+        "angel.sdriq": foreign.sdriq(x, 1000, 10**6),
+        "midas.tmp": foreign.blue(x[:60].tobytes(), "CF", 1e3, 1e6),
+        "analyser.iq.tar": foreign.iq_tar(x.tobytes(), len(x), 1e3, 1e6, "polar"),
+        "auxi.wav": foreign.wav(8000, foreign.auxi(10**6), (b"data", pairs.tobytes())),
+        "kiwi.wav": foreign.kiwi_wav(x, 5 + np.arange(20) * 15 / 12001),
+        "opus.ogg": foreign.with_wrong_page_times(opus.getvalue()),
+        "portapack.C16": pairs.tobytes(),
+        "portapack.TXT": b"sample_rate=1000\ncenter_frequency=1000000\n",
+        "times.tsv": f"Fc,1.5 MHz\nTime (us),I,Q\n{times}".encode(),
+        "header.txt": b"XDelta 1e-3\n" + "".join(f"{i} {q}\n" for i, q in pairs[:20]).encode(),
+        "member.sigmf-collection": json.dumps(collection).encode(),
+        "member.sigmf-data": x.tobytes(),
+        "member.sigmf-meta": json.dumps(member).encode(),
+        "long_1ksps.cf32": np.tile(x, 8).tobytes(),
+    }
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    with h5py.File(folder / "hdf.h5", "w") as file:
+        file["run/iq"], file["run"].attrs["fs"] = x, 1e3
+    variables = {"run": {"Y": x[:70], "XDelta": 1e-3}, "t": np.arange(70) / 1e3}
+    scipy.io.savemat(folder / "struct.mat", variables)
 
 
 def with_odd_value(chance, value):
@@ -156,7 +193,7 @@ def with_odd_value(chance, value):
 
 
 def damaged(chance, name, content):
-    if name.endswith("-meta") and chance.random() < 0.9:
+    if name.endswith(("-meta", "-collection")) and chance.random() < 0.9:
         value = json.loads(content)
         for _ in range(chance.randint(1, 2)):
             value = with_odd_value(chance, value)

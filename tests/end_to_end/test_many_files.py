@@ -9,8 +9,10 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from foreign_files import blue, integer_pairs
 from gnuradio import cthocs
 from gnuradio.cthocs._parallel import WorkerDied, map_in_order
 from helpers import RATES, noise, start_command
@@ -36,7 +38,10 @@ def test_a_folder_in_order_whatever_the_jobs(cli):
     assert (outcome.status, ["error" in r for r in outcome.records].count(True)) == (1, 1)
     line = ["cthocs", "analyze", "in", "--rate", "1", "--json", "--jobs", "2"]
     parallel = subprocess.run(line, capture_output=True, text=True)
-    assert (parallel.returncode, parallel.stdout, parallel.stderr) == (1, outcome.out, "")
+    assert (parallel.returncode, parallel.stdout, parallel.stderr) == (1, outcome.out, outcome.err)
+    assert (
+        outcome.err == "cthocs: in: warning: skipped as not a known type of recording: notes.md\n"
+    )
 
 
 @pytest.mark.usefixtures("_folder")
@@ -82,6 +87,24 @@ def test_a_table_of_something_else_is_passed_over(cli):
     outcome = cli("analyze . --rate 1 --json")
     assert (outcome.status, [r["file"] for r in outcome.records]) == (0, ["./samples.csv"])
     assert "results.csv" in outcome.err
+
+
+def test_a_folder_run_says_what_it_skipped(cli):
+    x = noise(100) / 8
+    integer_pairs(x).tofile("BBD_0001.C16")
+    Path("BBD_0001.TXT").write_text("sample_rate=500000\n")
+    Path("midas.tmp").write_bytes(blue(x.tobytes(), "CF", 1e6))
+    np.savetxt("table_1Msps.txt", integer_pairs(x))
+    for name in ("notes.txt", "old.ziq", *(f"{n}.png" for n in range(7))):
+        Path(name).write_text("1\n2\nand 3")
+    outcome = cli("analyze . --json")
+    files = [record["file"] for record in outcome.records]
+    assert (outcome.status, files) == (0, ["./BBD_0001.C16", "./midas.tmp", "./table_1Msps.txt"])
+    assert outcome.err.splitlines() == [
+        "cthocs: .: warning: skipped as not a known type of recording: "
+        "0.png, 1.png, 2.png, 3.png, 4.png, 2 more .png, old.ziq",
+        "cthocs: .: warning: skipped as not a table of samples: notes.txt",
+    ]
 
 
 def test_a_task_that_kills_its_process_costs_only_itself():

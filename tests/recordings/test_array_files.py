@@ -71,8 +71,10 @@ def test_a_cut_npy_file(tmp_path):
 
 
 def test_mat_variables(tmp_path):
-    savemat(tmp_path / "a.mat", {"rx": X, "t": np.arange(1000.0), "Fs": 2e6, "taps": [1, 2, 1]})
-    with pytest.raises(cthocs.RecordingError, match=r"--variable, one of rx, t$"):
+    savemat(
+        tmp_path / "a.mat", {"rx": X, "tx": X, "t": np.arange(1000.0), "Fs": 2e6, "taps": [1, 2, 1]}
+    )
+    with pytest.raises(cthocs.RecordingError, match=r"--variable, one of rx, tx$"):
         cthocs.open_recording(tmp_path / "a.mat")
     recording = cthocs.open_recording(tmp_path / "a.mat", variable="rx")
     assert recording.sample_rate_hz == 2e6
@@ -166,3 +168,13 @@ def test_file_meta_cut_anywhere_gives_a_start_of_the_samples(tmp_path):
             samples = read_all(cthocs.open_recording(tmp_path / "b.dat"))
         np.testing.assert_array_equal(samples, X[: len(samples)])
     assert len(samples) > 990
+
+
+def test_file_meta_whose_rate_changes(tmp_path):
+    tag = gr.python_to_tag([600, pmt.intern("rx_rate"), pmt.from_double(2e4), pmt.PMT_F])
+    sink = blocks.file_meta_sink(8, str(tmp_path / "a.dat"), 1e4, 1, blocks.GR_FILE_FLOAT, True)
+    run(source(X, tags=[tag]), sink)
+    sink.close()
+    second = cthocs.open_recording(tmp_path / "a.dat", section=1)
+    assert (second.sample_rate_hz, second.span()) == (2e4, range(1200, 1600))
+    np.testing.assert_array_equal(read_all(second), X[600:])

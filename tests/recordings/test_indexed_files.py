@@ -58,10 +58,10 @@ def test_csv_from_numpy_with_complex_indices(tmp_path):
         (PLAIN + "5,1,1\n", "line 5: indices must rise"),
         (PLAIN + "13000,one,1\n", "line 5: 'one'"),
         ("index,re,im\n0,oops\n" + PLAIN[9:], "line 2: 'oops'"),
-        ("0.001,0.5\n0.002,0.25\n", "line 1: an index"),
+        ("index,value\n0.001,0.5\n0.002,0.25\n", "line 2: an index"),
         ("index,re,im\n1,0,5,0,25\n", "line 2: there are 5 cells"),
         (PLAIN + "13000,(1.5),1\n", "line 5: '.1.5.'"),
-        ("index,magnitude,phase\n" + PLAIN, "name its value columns"),
+        ("index,magnitude,phase\n" + PLAIN, "name the value columns"),
         ("1,0,5,0,25\n", "5 columns"),
         ("0;0,5\n1;0.5\n", "line 2: '0.5'"),
         ("0;1,234\n1;12\n", "fraction or thousands"),
@@ -72,7 +72,9 @@ def test_csv_faults_are_named(tmp_path, text, cause):
         read_csv(tmp_path, text)
 
 
-@pytest.mark.parametrize(("header", "doubt"), [("index,x,y", "y are not"), ("a,b,c", "as index")])
+@pytest.mark.parametrize(
+    ("header", "doubt"), [("index,x,y", "y are not"), ("a,b,c", "b and c as I and Q")]
+)
 def test_a_guess_about_columns_gets_a_warning(tmp_path, header, doubt):
     with pytest.warns(UserWarning, match=doubt):
         assert read_csv(tmp_path, f"{header}\n{PLAIN}")[0] == INDICES
@@ -118,7 +120,7 @@ def test_a_long_silence_is_a_gap(tmp_path):
         ({"indices": [0, 5, 5], "values": [1, 2, 3]}, "number 3 is 5"),
         ({"indices": [0, 0.5], "values": [1, 2]}, "number 2 is 0.5"),
         ({"indices": [0, 1], "values": [1, 2, 3]}, "one index for each"),
-        ({"when": [0, 9], "values": [1, 2]}, "name its indices"),
+        ({"when": [0, 9], "values": [1, 2]}, "name the array of indices"),
         ({"indices": [0, 9], "volts": [1, 2]}, "--variable"),
     ],
 )

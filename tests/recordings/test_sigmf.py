@@ -6,11 +6,12 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pmt
 import pytest
 import sigmf
 import soundfile
-from gnuradio import cthocs
-from helpers import RATES, noise, read_all
+from gnuradio import blocks, cthocs
+from helpers import RATES, noise, read_all, run
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -225,3 +226,144 @@ def test_another_format_gets_its_annotations_beside_it(cli, name):
     assert len(cli("analyze . --rate 1M --json").records) == 2
     assert cli(f"analyze {name} --json").records[0]["sample_rate_hz"] == 1e6
     assert "delete" in cli(f"analyze {name} --rate 2M --annotate").err
+
+
+def captures_of(*segments, **fields):
+    starts = ({"core:sample_start": 500 * n} for n in range(2))
+    write("a", captures=[a | b for a, b in zip(starts, segments, strict=True)], **fields)
+    return cthocs.open_recording("a").captures
+
+
+def at(time):
+    return {"core:datetime": f"2024-01-02T03:04:{time}Z"}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [
+        ({"x:gain": 10}, {"x:gain": 20, "core:length": 500}, 1),
+        (at("05"), at("05"), 1),
+        (at("05"), {}, 1),
+        (at("05.000000"), at("05.000500"), 1),
+        (at("05.999900000"), at("06.000400000"), 1),
+        (at("05.000"), at("05.001"), 1),
+        ({"core:global_index": 7000}, {"core:global_index": 7500}, 1),
+        (at("05.000000"), at("05.000600"), 2),
+        (at("05"), at("06"), 2),
+        (at("05"), {"core:datetime": "later"}, 2),
+        ({"core:global_index": 7000}, {"core:global_index": 7501}, 2),
+    ],
+)
+def test_equivalent_captures_are_merged(first, second, count):
+    assert len(captures_of(first, second)) == count
+
+
+def test_a_frequency_among_the_global_fields():
+    captures = captures_of({}, {"core:frequency": 2e8}, frequency=1e8)
+    assert [capture.frequency_hz for capture in captures] == [1e8, 2e8]
+
+
+def test_format_overrides_a_wrong_datatype(cli):
+    for datatype in ("ci16_le", "complex float"):
+        write("a", datatype=datatype)
+        with pytest.warns(UserWarning, match="as --format says"):
+            np.testing.assert_array_equal(read_all(cthocs.open_recording("a", None, "cf32")), X)
+        assert "correct it" in cli("analyze a --format cf32 --annotate").err
+
+
+@pytest.fixture
+def two_rates():
+    """The same signal for 20 ms at 1 MS/s, and then for 40 ms at 500 kS/s."""
+    model = {"symbol_rate_hz": 50e3, "carrier_hz": 70e3, "snr_db": 15}
+    parts = [cthocs.simulate("qpsk", 20_000, sample_rate_hz=r, **model) for r in (1e6, 5e5)]
+    captures = [
+        {"core:sample_start": start, "core:frequency": 1e8, "sdrangel:sample_rate": rate_hz}
+        for start, rate_hz in ((0, 1e6), (20_000, 5e5))
+    ]
+    write("a", np.concatenate(parts).tobytes(), captures, sample_rate=48e3)
+    return parts
+
+
+@pytest.mark.usefixtures("two_rates")
+def test_each_capture_is_analysed_at_its_own_rate(cli):
+    outcome = cli("analyze a --json --annotate")
+    (found,) = outcome.records[0]["signals"]
+    measured = found["symbol_rate_hz"], found["carrier_hz"], found["duration_s"]
+    assert (measured, outcome.err) == (pytest.approx((50e3, 70e3, 0.06), rel=1e-3), "")
+    annotations = json.loads(Path("a.sigmf-meta").read_text())["annotations"]
+    spans = [(a["core:sample_start"], a["core:sample_count"]) for a in annotations]
+    assert spans == [(0, 20_000), (20_000, 20_000)]
+
+    records = cli("analyze a --json --per-window --start 0.01 --duration 0.03").records
+    windows = [(r["sample_rate_hz"], r["start_s"], r["duration_s"]) for r in records]
+    assert windows == [(1e6, 0.01, 0.01), (5e5, 0.02, 0.02)]
+
+
+@pytest.mark.usefixtures("two_rates")
+def test_a_later_section_can_be_compressed(cli):
+    assert cli("compress a b --section 1 --gamma 0.5").err == ""
+    (record,) = cli("analyze b --json").records
+    assert (record["sample_rate_hz"], record["start_s"]) == (5e5, 0.02)
+    assert record["signals"][0]["carrier_hz"] == pytest.approx(70e3, rel=1e-3)
+
+
+def test_the_sections_of_a_file_whose_rate_changes(two_rates):
+    with pytest.warns(UserWarning, match=r"changes at 0\.02 s"):
+        np.testing.assert_array_equal(read_all(cthocs.open_recording("a")), two_rates[0])
+    second = cthocs.open_recording("a", section=1)
+    assert (second.sample_rate_hz, second.span()) == (5e5, range(10_000, 30_000))
+    np.testing.assert_array_equal(read_all(second), two_rates[1])
+
+    run(cthocs.recording_source("a"), sink := blocks.vector_sink_c())
+    np.testing.assert_array_equal(sink.data(), np.concatenate(two_rates))
+    rates = [(t.offset, pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == "rx_rate"]
+    assert rates == [(0, 1e6), (20_000, 5e5)]
+
+
+@pytest.mark.parametrize(
+    ("capture", "flags", "centre_hz"),
+    [
+        ({"core:frequency": 1e8}, "--frequency 433M", 1e8 + 4130),
+        ({}, "--frequency 433M", 4130),
+        ({"core:frequency": 1e8}, "--rate 2M", 1e8 + 4130),
+    ],
+)
+def test_annotated_edges_follow_the_metadata(cli, capture, flags, centre_hz):
+    before = write("a", two_signals()[:20_000].tobytes(), [{"core:sample_start": 0, **capture}])
+    outcome = cli(f"analyze a --annotate {flags}")
+    after = json.loads(Path("a.sigmf-meta").read_text())
+    assert after["captures"] == before["captures"]
+    edges_hz = [after["annotations"][0][f"core:freq_{side}_edge"] for side in ("lower", "upper")]
+    assert np.mean(edges_hz) == pytest.approx(centre_hz, abs=20)
+    assert ("core:frequency" in outcome.err) == (bool(capture) and "433M" in flags)
+
+
+@pytest.mark.parametrize(
+    "streams",
+    [[{"name": "a", "hash": ""}, {"name": "in/b", "hash": ""}], [["a", ""], ["in/b", ""]]],
+)
+def test_a_collection(cli, streams):
+    os.mkdir("in")
+    write("a")
+    write("in/b", (-X).tobytes())
+    Path("c.sigmf-collection").write_text(json.dumps({"collection": {"core:streams": streams}}))
+    for name in ("c.sigmf-collection", "."):
+        outcome = cli(f"analyze {name} --json")
+        files = [os.path.normpath(record["file"]) for record in outcome.records]
+        assert (files, outcome.err) == (["a.sigmf-meta", "in/b.sigmf-meta"], "")
+    for choice in ({"variable": "b"}, {"channel": 1}):
+        recording = cthocs.open_recording("c.sigmf-collection", **choice)
+        np.testing.assert_array_equal(read_all(recording), -X)
+
+
+@pytest.mark.parametrize("flags", ["--center 445.4M --bandwidth 200k", "--carrier 445.4 MHz"])
+def test_a_radio_frequency_picks_the_capture_and_the_band(cli, flags):
+    model = {"symbol_rate_hz": 0.1, "carrier_hz": 0.2, "snr_db": 15}
+    x = np.concatenate([cthocs.simulate(m, 10_000, **model) for m in ("bpsk", "qpsk")])
+    tunings = ((0, 868e6), (10_000, 445.2e6))
+    write("a", x.tobytes(), [{"core:sample_start": n, "core:frequency": f} for n, f in tunings])
+    (found,) = cli(f"analyze a --json {flags}").records[0]["signals"]
+    assert (found["modulation"], found["frequency_hz"]) == ("qpsk", pytest.approx(445.4e6, abs=20))
+    assert "outside the received band" in cli(f"analyze a --frequency 100M {flags}").err
+    np.save("untuned.npy", x)
+    assert "--frequency" in cli(f"analyze untuned.npy --rate 1M {flags}").err

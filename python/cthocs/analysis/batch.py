@@ -4,16 +4,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 
 from .._notices import warnings_to
 from ..recordings.options import ReadOptions
-from ..recordings.reader import open_with
+from ..recordings.reader import open_sections
 from ..recordings.recording import RecordingError
+from ..recordings.sections import spans_in
 from .annotations import annotate, annotation_path
 from .merging import ReportMerger
 from .options import AnalysisOptions
 from .pipeline import Inspect, analyze_windows
 from .report import Report
+from .tuning import tuned_parts
 
 
 @dataclass(frozen=True)
@@ -64,23 +67,30 @@ class FileTask:
         return events
 
     def _analyze(self, emit: Callable[[Event], None], show: Callable[[float], None]) -> None:
-        recording = open_with(self.path, self.reading)
-        span = recording.span(self.start_s, self.duration_s)
+        spans = spans_in(open_sections(self.path, self.reading), self.start_s, self.duration_s)
         if self.annotate:
-            annotation_path(recording)
-        merger, to_annotate = ReportMerger(), []
-        for report in analyze_windows(recording, span, self.known, self.inspect):
-            if not self.per_window:
-                merger.add(report)
-            else:
-                emit(report)
-                to_annotate += [report] if self.annotate else []
-            end_s = report.start_s + report.duration_s
-            show((end_s * recording.sample_rate_hz - span.start) / len(span))
-        if merger:
-            emit(merger.report())
-        if self.annotate:
-            annotate(recording, to_annotate or merger.report())
+            annotation_path(spans[0][0])
+        parts = tuned_parts(spans, self.known)
+        first_s = spans[0][1].start / spans[0][0].sample_rate_hz
+        total_s = spans[-1][1].stop / spans[-1][0].sample_rate_hz - first_s
+
+        whole, found = ReportMerger(), []
+        for recording, its_parts in groupby(parts, key=lambda part: part.recording):
+            section, windows = ReportMerger(), []
+            for part in its_parts:
+                for report in analyze_windows(recording, part.span, part.known, self.inspect):
+                    if self.per_window:
+                        emit(report)
+                        windows += [report] if self.annotate else []
+                    else:
+                        whole.add(report)
+                        section.add(report)
+                    show((report.start_s + report.duration_s - first_s) / total_s)
+            found.append((recording, [section.report()] if section else windows))
+        if whole:
+            emit(whole.report())
+        for recording, reports in found if self.annotate else []:
+            annotate(recording, reports)
 
 
 class _OutputFailed(Exception):

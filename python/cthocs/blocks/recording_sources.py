@@ -7,18 +7,21 @@ from typing import Any
 
 from .. import _native
 from ..orders import lag_list
-from ..recordings.reader import open_recording
+from ..recordings.options import ReadOptions
+from ..recordings.reader import open_recording, open_sections
 from ..recordings.recording import KeptRecording, RecordingError, UniformRecording, pieces
+from ..recordings.sections import spans_in
 from .capture_tags import Tags, gap_tag, kept_start_tags, tuning_tags
 
 PathName = str | os.PathLike[str]
 
 
 class recording_source(_native.chunk_source):
-    """The samples of any uniform recording, as one complex stream; real ones have no Q.
+    """Streams a recording as complex samples. A real-valued file gives samples whose Q is zero.
 
-    Each capture starts with the tags `rx_rate` and, if known, `rx_freq`; all but the first also
-    with `cthocs_gap`. For `reading`, see `open_recording`.
+    Each capture starts with the tag `rx_rate` and, if the tuning is known, `rx_freq`. Every
+    capture but the first also starts with `cthocs_gap`. `reading` takes the keyword arguments of
+    `open_recording`.
     """
 
     def __init__(
@@ -30,18 +33,19 @@ class recording_source(_native.chunk_source):
         repeat: bool = False,
         **reading: Any,
     ) -> None:
-        recording = open_recording(path, **reading)
-        if not isinstance(recording, UniformRecording):
+        sections = open_sections(os.fspath(path), ReadOptions(**reading))
+        if not isinstance(sections[0], UniformRecording):
             raise RecordingError(f"{path} holds only kept samples: use compressed_source")
-        chunks = _uniform_chunks(recording, recording.span(start_s, duration_s), repeat)
+        spans = spans_in(sections, start_s, duration_s)
+        recording, chunks = spans[0][0], _uniform_chunks(spans, repeat)
         super().__init__("recording_source", lambda: next(chunks, None), 1, False)
         self.sample_rate_hz = recording.sample_rate_hz
 
 
 class compressed_source(_native.chunk_source):
-    """A compressed or (index, value) recording, as `sample_and_hold` would give it.
+    """Streams a recording that holds only kept samples, as `sample_and_hold` would give them.
 
-    The outputs are a channel for each distinct lag, lags rising, and then the indices.
+    There is an output for each distinct lag, in rising order. The last output has the indices.
     """
 
     def __init__(
@@ -64,10 +68,11 @@ class compressed_source(_native.chunk_source):
         self.sample_rate_hz = recording.sample_rate_hz
 
 
-def _uniform_chunks(recording: UniformRecording, span: range, repeat: bool) -> Iterator[Any]:
+def _uniform_chunks(spans: list[tuple[Any, range]], repeat: bool) -> Iterator[Any]:
     gap: Tags = []
     while True:
-        for capture, part in recording.parts(span):
+        parts = ((r, *found) for r, span in spans for found in r.parts(span))
+        for recording, capture, part in parts:
             tags, gap = tuning_tags(recording.sample_rate_hz, capture.frequency_hz) + gap, gap_tag()
             for piece in pieces(part, recording.piece_length):
                 while not recording.is_ready(piece):

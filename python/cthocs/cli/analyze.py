@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from .._parallel import WorkerDied, map_in_order
-from ..analysis.batch import Event, Failure, FileTask, FileWarning
+from ..analysis.batch import Event, Failure, FileTask, FileWarning, describe_error
 from ..analysis.options import AnalysisOptions
 from ..analysis.report import Report, Signal
 from ..analysis.scene import Scene
 from ..classification.decision import UNKNOWN
 from ..recordings.folders import recordings_in
+from ..recordings.formats.sigmf_collection import COLLECTION_SUFFIX, members_of
 from ..recordings.reader import STANDARD_INPUT
+from ..recordings.recording import RecordingError
 from . import arguments
 from .analysis_arguments import add_analysis_options, analysis_options
 from .flag_names import with_flag_names
@@ -67,7 +69,7 @@ def run(options: Namespace) -> int:
         "", reading, options.start, options.duration, known, options.per_window, options.annotate
     )
     printer = _Printer(options.json, CsvPrinter(_CSV_COLUMNS) if options.csv else None)
-    files = list(_files(options.files, printer))
+    files = list(_files(options, printer))
     if options.plot:
         if len(files) != 1 or options.scheduler:
             raise ValueError("--plot draws one file, and cannot go with --scheduler")
@@ -100,7 +102,7 @@ class _BestWindow:
         from ..display.evidence import plot_evidence  # matplotlib is slow to import.
 
         if self._kept is None:
-            warn_about(file, "there is nothing to draw: its samples are constant, or too few")
+            warn_about(file, "there is nothing to draw: the samples are constant, or too few")
         else:
             plot_evidence(path, os.path.basename(file), *self._kept, known.hints)
 
@@ -133,16 +135,23 @@ def _flat(signal: Signal) -> dict[str, Any]:
     return asdict(signal) | {"alternatives": ", ".join(others) or None}
 
 
-def _files(names: list[str], printer: _Printer) -> Iterator[str]:
-    for name in names:
-        if name == STANDARD_INPUT or not os.path.isdir(name):
+def _files(options: Namespace, printer: _Printer) -> Iterator[str]:
+    """A folder or a SigMF collection stands for the recordings in it."""
+    is_one_chosen = options.variable is not None or options.channel is not None
+    for name in options.files:
+        if name != STANDARD_INPUT and os.path.isdir(name):
+            with warnings_about(name):
+                found = list(recordings_in(name))
+            if not found:
+                printer.print(name, Failure("the folder holds no recording of a known type"))
+            yield from found
+        elif name.lower().endswith(COLLECTION_SUFFIX) and not is_one_chosen:
+            try:
+                yield from map(str, members_of(Path(name)))
+            except (OSError, RecordingError) as error:
+                printer.print(name, Failure(describe_error(error)))
+        else:
             yield name
-            continue
-        with warnings_about(name):
-            found = list(recordings_in(name))
-        if not found:
-            printer.print(name, Failure("the folder holds no file that is named like a recording"))
-        yield from found
 
 
 def _run_here(

@@ -177,6 +177,17 @@ def add_input_options(parser: ArgumentParser, front_end: str) -> None:
         help="the array or recording to read, if the file holds several",
     )
     add("--swap-iq", action="store_true", help="exchange I and Q, which mirrors the spectrum")
+    add(
+        "--no-iq-repair",
+        action="store_true",
+        help="read I and Q as they are stored, even if one lags the other or both are the same",
+    )
+    add(
+        "--section",
+        type=int,
+        metavar="N",
+        help="the part to read, counted from 0, if the sample rate changes in the file",
+    )
     add("--start", type=seconds, default=0.0, metavar="S", help="skip this many seconds")
     add("--duration", type=duration, metavar="S", help="read only this many seconds")
     add_front_end_option(add, front_end)
@@ -200,6 +211,8 @@ def read_options(options: Namespace) -> ReadOptions:
         options.channel,
         options.variable,
         options.swap_iq,
+        not options.no_iq_repair,
+        options.section,
     )
 
 

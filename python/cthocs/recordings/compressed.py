@@ -14,8 +14,8 @@ from .._arguments import Indices, Samples
 from .._notices import warn
 from ..estimation.sampling import kept_indices
 from ..orders import lag_list
+from .formats.raw import warn_of_leftover
 from .options import ReadOptions
-from .raw import warn_of_leftover
 from .recording import Capture, KeptRecording, RecordingError, overlap, pieces
 from .sample_types import SampleType
 from .sigmf_metadata import Metadata, count_in, number_in, objects_in
@@ -94,7 +94,9 @@ class CompressedRecording(KeptRecording):
                 or start >= _MAX_LENGTH
                 or count_in(segment, "core:sample_start") != row
             ):
-                raise RecordingError("its captures do not fit its clock: the metadata is damaged")
+                raise RecordingError(
+                    "the captures do not fit the sampling clock: the metadata is damaged"
+                )
             stop = min(_MAX_LENGTH, start + count_in(segment, "cthocs:length", _MAX_LENGTH))
             frequency_hz = number_in(segment, "core:frequency")
             captures.append(Capture.from_segment(segment, range(start, stop), frequency_hz))
@@ -107,13 +109,16 @@ class CompressedRecording(KeptRecording):
                 row += len(present)
                 last_tick = int(present[-1]) if len(present) else last_tick
                 if len(present) < len(ticks):
-                    warn(f"it is unfinished or cut; reading the {row} samples that it holds")
+                    warn(f"the file is unfinished or cut; reading the {row} samples that are there")
                     return [
                         *captures[:-1],
                         replace(captures[-1], samples=range(start, last_tick + 1)),
                     ]
         if row < len(self._table):
-            raise RecordingError("it holds more samples than its clock kept: one file is damaged")
+            raise RecordingError(
+                "the data file holds more samples than the clock kept: it or the metadata is "
+                "damaged"
+            )
         return captures
 
 
@@ -131,9 +136,9 @@ def _check_version(fields: Metadata) -> None:
     declared = objects_in(fields, "core:extensions")
     version = next((str(e.get("version")) for e in declared if e.get("name") == EXTENSION), None)
     if version is None:
-        raise RecordingError(f"its core:extensions do not declare {EXTENSION}")
+        raise RecordingError(f"the metadata's core:extensions do not declare {EXTENSION}")
     if version.split(".")[0] != VERSION.split(".")[0] or fields.get("cthocs:clock") not in CLOCKS:
         raise RecordingError(
-            f"it is of format {version} with the clock {fields.get('cthocs:clock')!r}, "
+            f"the recording is of format {version} with the clock {fields.get('cthocs:clock')!r}, "
             "which needs a newer gr-cthocs"
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .raw import warn_of_leftover
+from .formats.raw import warn_of_leftover
 from .recording import RecordingError
 from .sample_types import Items, SampleType
 

@@ -72,8 +72,10 @@ def open_pipe(stream: IO[bytes], sample_type: SampleType, options: ReadOptions) 
     recording = PipeRecording(rate_hz, sample_type, Lookback(_Pipe(stream).read, sample_type))
     probe = recording.read_items(0, PROBE_BYTES // sample_type.size_bytes).tobytes()
     if not probe:
-        raise RecordingError("it ended before a whole sample came")
+        raise RecordingError("the input ended before a whole sample came")
     if probe.startswith((*AUDIO_SIGNATURES, b"\x93NUMPY")):
-        raise RecordingError("it starts with a file's header: give that file, or only its samples")
+        raise RecordingError(
+            "the input starts with a file's header. Give the file by name, or pipe only raw samples"
+        )
     check_plausible(probe, sample_type)
     return recording

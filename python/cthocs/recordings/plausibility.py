@@ -18,6 +18,9 @@ _SIGNATURES = {
     b"PK\x03\x04": "a zip archive",
     b"\x1f\x8b\x08\x00": "a gzip archive",
     b"\x1f\x8b\x08\x08": "a gzip archive",
+    b"\xfd7zXZ\0": "an xz archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"ZIQ_": "in SatDump's ZIQ format",
     b"\x7fELF": "a program",
 }
 
@@ -25,22 +28,28 @@ _SIGNATURES = {
 def check_plausible(probe: bytes, sample_type: SampleType) -> None:
     """`probe` starts with the file's first bytes."""
     if kind := foreign_kind(probe):
-        raise RecordingError(f"it is {kind}, not a signal")
+        raise RecordingError(f"the file is {kind}, not a recording that can be read")
     part = sample_type.part
     numbers = _numbers(probe, part)
     if len(numbers) < _MIN_NUMBERS:
         return
     if part.kind == "f" and _are_scrambled_floats(numbers):
         raise RecordingError(
-            f"its values are absurd as {8 * part.itemsize}-bit floats: "
+            f"the values make no sense as {8 * part.itemsize}-bit floats: "
             "give the right --format, such as cs16, cs8 or cu8"
         )
     if part != np.dtype("<f4") and _are_float32(probe):
         # Float64 that came from float32 has too few low bits to pass for it.
-        raise RecordingError("its bytes are those of 32-bit floats: give --format cf32 or f32")
-    if part.itemsize == 1 and _are_at_full_scale(numbers):
-        other = "signed (cs8)" if part.kind == "u" else "unsigned (cu8)"
-        warn(f"nearly all its values are at full scale; check whether it is {other}")
+        raise RecordingError("the samples look like 32-bit floats: give --format cf32 or f32")
+    if part.kind != "f" and _have_other_signedness(numbers, sample_type):
+        is_signed = part.kind == "i"
+        other = (
+            f"{'' if sample_type.is_real else 'c'}{'u' if is_signed else 's'}{8 * part.itemsize}"
+        )
+        warn(
+            f"the values are read as {'signed' if is_signed else 'unsigned'}, but they look "
+            f"{'unsigned' if is_signed else 'signed'}. If they are, give --format {other}"
+        )
 
 
 def foreign_kind(head: bytes) -> str | None:
@@ -70,10 +79,28 @@ def _are_scrambled_floats(numbers: NDArray[np.generic]) -> bool:
     return bool(huge > 0.02 or tiny > 0.98 or min(tiny, np.mean(np.isnan(sizes))) > 0.05)
 
 
-def _are_at_full_scale(numbers: NDArray[np.generic]) -> bool:
-    """As small values are, when read with the wrong signedness."""
-    levels = SampleType(numbers.dtype, True).decode(numbers[:, None])
-    return bool(np.mean(np.abs(levels) > 0.75) > 0.9)
+def _have_other_signedness(numbers: NDArray[np.generic], sample_type: SampleType) -> bool:
+    """The wrong signedness moves small values to full scale, and tears the signal at zero."""
+    items = numbers[: len(numbers) // sample_type.width * sample_type.width]
+    levels = SampleType(numbers.dtype, True).decode(items[:, None]).astype(float)
+    sizes = np.abs(levels)
+    # Clipped values say nothing, so those at the very ends do not count.
+    limits = np.iinfo(sample_type.part)
+    near_ends = np.sum((sizes > 15 / 16) & (items != limits.min) & (items != limits.max))
+    if near_ends <= max(1.5 * np.sum(sizes < 1 / 16), len(items) / 200):
+        return False
+    other = np.where(levels < 0, levels + 1, levels - 1)
+    return _prediction_error(other, sample_type.width) < _prediction_error(
+        levels, sample_type.width
+    )
+
+
+def _prediction_error(levels: NDArray[np.float64], width: int) -> float:
+    """The logarithm of the power that earlier samples do not predict: the mean log spectrum."""
+    samples = levels.view(complex) if width == 2 else levels
+    length = min(len(samples), 64)
+    segments = samples[: len(samples) // length * length].reshape(-1, length) * np.hanning(length)
+    return float(np.mean(np.log(np.mean(np.abs(np.fft.fft(segments)) ** 2, axis=0) + 1e-20)))
 
 
 def _are_float32(probe: bytes) -> bool:

@@ -52,12 +52,14 @@ class Origin:
         metadata_path: Its SigMF metadata, existing or to be; None where it can have none.
         metadata: The content of that, or of what an archive holds.
         first_index: The number that this metadata gives to the first stored sample.
+        is_datatype_overridden: The samples are read as another type than the metadata gives.
     """
 
     files: tuple[Path, ...] = ()
     metadata_path: Path | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     first_index: int = 0
+    is_datatype_overridden: bool = False
 
     @property
     def is_stored(self) -> bool:
@@ -78,8 +80,9 @@ class Recording:
         self.piece_length = PIECE_LENGTH
         self.channel = 0
         self.swap_iq = False
+        self.later_sections: list[Recording] = []  # The rest of a file whose rate changes.
         if not self.captures:
-            raise RecordingError("it holds no whole sample")
+            raise RecordingError("the file holds no whole sample")
 
     @property
     def is_real(self) -> bool:
@@ -101,8 +104,8 @@ class Recording:
             stop = start + max(1, round(min(duration_s * self.sample_rate_hz, stop)))
         if next(self.parts(range(start, stop)), None) is None:
             raise RecordingError(
-                f"it runs from {first / self.sample_rate_hz:g} s to its end at "
-                f"{self.length / self.sample_rate_hz:g} s, with no sample in the chosen span"
+                f"the recording runs from {first / self.sample_rate_hz:g} s to its end at "
+                f"{self.length / self.sample_rate_hz:g} s, so the chosen span holds no sample"
             )
         return range(max(start, first), min(stop, self.length))
 
@@ -197,7 +200,8 @@ class KeptRecording(Recording, ABC):
             or min_spacing not in (1, self.min_spacing)
         ):
             raise RecordingError(
-                f"it is already sampled, at gamma {self.gamma:g}: leave out the clock's options"
+                f"the recording already holds only a fraction {self.gamma:g} of the samples: leave "
+                "out gamma, the seed and the minimum spacing"
             )
 
     @abstractmethod
@@ -206,7 +210,9 @@ class KeptRecording(Recording, ABC):
     def _channels_of(self, lags: list[float]) -> list[int]:
         if missing := [lag for lag in lags if lag not in self.lags]:
             stored = ", ".join(f"{lag:g}" for lag in self.lags)
-            raise RecordingError(f"it has no channel for lag {missing[0]:g}; its lags are {stored}")
+            raise RecordingError(
+                f"the recording has no channel for lag {missing[0]:g}; its lags are {stored}"
+            )
         return [self.lags.index(lag) for lag in lags]
 
 
@@ -223,6 +229,13 @@ class KeptArrays(KeptRecording):
     def _read_kept(self, span: range, lags: list[float]) -> tuple[Indices, Samples]:
         part = slice(*np.searchsorted(self._indices, [span.start, span.stop]))
         return self._indices[part], self._values[None, part][self._channels_of(lags)]
+
+
+def change_reading(
+    recording: UniformRecording, sample_type: SampleType, wrap: Callable[[ReadItems], ReadItems]
+) -> None:
+    """Puts a conversion, whose items are of `sample_type`, between the file and all readers."""
+    recording.sample_type, recording._read_items = sample_type, wrap(recording._read_items)
 
 
 def as_recording(samples: ArrayLike | Recording, sample_rate_hz: float | None) -> Recording:

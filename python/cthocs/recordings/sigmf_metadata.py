@@ -24,33 +24,35 @@ def sigmf_package() -> Any:
         import sigmf
     except ImportError as error:
         raise RecordingError(
-            f"SigMF needs the Python package {error.name}: `cthocs doctor` tells the fix"
+            f"SigMF needs the Python package {error.name}: run `cthocs doctor` to see how to "
+            "install it"
         ) from None
     return sigmf
 
 
-def load_metadata(path: Path) -> Metadata:
+def load_metadata(path: Path, root: str = "global") -> Metadata:
     check_metadata_size(path.stat().st_size)
-    return parse_metadata(path.read_bytes())
+    return parse_metadata(path.read_bytes(), root)
 
 
 def check_metadata_size(size_bytes: int) -> None:
     if size_bytes > MAX_METADATA_BYTES:
-        raise RecordingError(f"its metadata is over the limit of {MAX_METADATA_BYTES >> 20} MB")
+        raise RecordingError(f"the metadata is over the limit of {MAX_METADATA_BYTES >> 20} MB")
 
 
-def parse_metadata(stored: bytes) -> Metadata:
+def parse_metadata(stored: bytes, root: str = "global") -> Metadata:
+    """`root` is the object that the file must have."""
     try:
         text = stored.decode(unicode_encoding(stored[:256]))
     except UnicodeDecodeError:
-        warn("its metadata is not Unicode; reading it as Latin-1 with Windows' additions")
+        warn("the metadata is not Unicode; reading it as Latin-1 with Windows' additions")
         text = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in stored)
     try:
         metadata = json.loads(text.strip("\0\x1a"), strict=False)
     except (ValueError, RecursionError) as error:
-        raise RecordingError(f"its metadata is not JSON: {error}") from None
-    if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
-        raise RecordingError('its metadata has no "global" object')
+        raise RecordingError(f"the metadata is not JSON: {error}") from None
+    if not isinstance(metadata, dict) or not isinstance(metadata.get(root), dict):
+        raise RecordingError(f'the metadata has no "{root}" object')
     return metadata
 
 
@@ -66,7 +68,7 @@ def objects_in(metadata: Metadata, key: str) -> list[Metadata]:
     found = metadata.get(key) or []
     found = [found] if isinstance(found, dict) else found
     if not isinstance(found, list) or not all(isinstance(entry, dict) for entry in found):
-        raise RecordingError(f"its {key} must be an array of objects")
+        raise RecordingError(f"the metadata's {key} must be an array of objects")
     return found
 
 
@@ -79,16 +81,31 @@ def number_in(fields: Metadata, key: str) -> float | None:
             return number
     except (TypeError, ValueError, OverflowError):
         pass
-    raise RecordingError(f"its {key} must be a number, not {value!r}")
+    raise RecordingError(f"the metadata's {key} must be a number, not {value!r}")
 
 
 def count_in(fields: Metadata, key: str, default: int = 0) -> int:
     if (number := number_in(fields, key)) is None:
         return default
     if number < 0 or number % 1:
-        raise RecordingError(f"its {key} must be a whole number, not {fields[key]!r}")
+        raise RecordingError(f"the metadata's {key} must be a whole number, not {fields[key]!r}")
     value = fields[key]
     return int(value) if isinstance(value, int) or str(value).isdecimal() else int(number)
+
+
+def frequency_in(fields: Metadata, segment: Metadata) -> float | None:
+    """The tuning belongs in a capture segment, but people also type it among the global fields."""
+    return _first_number((segment, "core:frequency"), (fields, "core:frequency"))
+
+
+def rate_in(fields: Metadata, segment: Metadata) -> float | None:
+    """SDRangel gives each capture segment its own rate, as early versions of SigMF did."""
+    own_hz = _first_number((segment, "sdrangel:sample_rate"), (segment, "core:sample_rate"))
+    return own_hz or number_in(fields, "core:sample_rate")
+
+
+def _first_number(*places: tuple[Metadata, str]) -> float | None:
+    return next((n for place in places if (n := number_in(*place)) is not None), None)
 
 
 def sidecar_origin(

@@ -4,6 +4,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 
 from .recording import RecordingError
@@ -19,8 +20,16 @@ def is_number(cell: str) -> bool:
             parse_value(cell, mark)
         except ValueError:
             continue
-        return cell.lower() not in _MISSING
+        return not is_missing(cell)
     return False
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def is_complex(cell: str) -> bool:
+    return cell.rstrip(")")[-1:] in tuple("ijIJ") and is_number(cell)
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
@@ -37,7 +46,10 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
 
 def parse_value(cell: str, mark: str) -> complex:
     """A real or complex number; NaN for a missing one."""
-    if cell.lower() in _MISSING:
+    if mark == ".":
+        with suppress(ValueError):  # Most cells are plain, and this is many times faster.
+            return complex(float(cell))
+    if is_missing(cell):
         return complex(math.nan)
     text = re.sub(r"\s*([+-])\s*", r"\1", _plain(cell, mark)).replace("+-", "-")
     try:
@@ -48,15 +60,28 @@ def parse_value(cell: str, mark: str) -> complex:
         raise ValueError(f"{cell!r} is not a number") from None
 
 
+def parse_exact(cell: str, mark: str) -> Decimal:
+    """A time since 1970 has more digits than a float holds."""
+    with suppress(InvalidOperation):
+        if (number := Decimal(_real_part(cell, mark))).is_finite() and abs(number) < 1e30:
+            return number
+    raise ValueError(f"{cell!r} is not a time")
+
+
 def parse_index(cell: str, mark: str) -> int:
-    """Exact, however large. NumPy writes the index of a complex row as complex too."""
+    """Exact, however large."""
     try:
-        index = Decimal(re.sub(r"\+0[.0]*(e\+00)?j$", "", _plain(cell, mark)))
+        index = Decimal(_real_part(cell, mark))
         if 0 <= index < 2**62 and index % 1 == 0:
             return int(index)
     except InvalidOperation:
         pass
     raise ValueError(f"an index counts samples from 0 up, and cannot be {cell!r}")
+
+
+def _real_part(cell: str, mark: str) -> str:
+    """NumPy writes the index or time of a complex row as complex too."""
+    return re.sub(r"\+0[.0]*(e\+00)?j$", "", _plain(cell, mark))
 
 
 def _plain(cell: str, mark: str) -> str:

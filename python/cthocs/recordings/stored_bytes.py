@@ -4,6 +4,7 @@
 import errno
 import os
 import shutil
+import tarfile
 import tempfile
 import weakref
 from collections.abc import Iterator
@@ -45,6 +46,16 @@ class StoredBytes:
             shutil.copyfileobj(stream, file)
             return cls(file)
 
+    @classmethod
+    def in_tar(cls, path: Path, archive: tarfile.TarFile, member: tarfile.TarInfo) -> "StoredBytes":
+        """A file of the archive at `path`: in place, or unpacked if the archive is compressed."""
+        data = cls.open(path)
+        if data.read(257, 5) == b"ustar" and not member.issparse():
+            return data.part(member.offset_data, member.size)
+        stream = archive.extractfile(member)
+        assert stream is not None
+        return cls.unpack(stream)
+
     def part(self, offset: int, size: int | None = None) -> "StoredBytes":
         part, left = copy(self), max(0, self.size - offset)
         part._start, part.size = (
@@ -68,7 +79,7 @@ class StoredBytes:
             if not (
                 chunk := os.pread(self._descriptor.number, stop - offset, self._start + offset)
             ):
-                raise RecordingError("it shrank while it was read")
+                raise RecordingError("the file shrank while it was read")
             chunks.append(chunk)
             offset += len(chunk)
         return b"".join(chunks)
@@ -108,4 +119,6 @@ def parsing(what: str) -> Iterator[None]:
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
         reason = " ".join(str(error).split())[:120]
-        raise RecordingError(f"it is cut or damaged, or not {what} ({reason})") from error
+        raise RecordingError(
+            f"the file is cut off or damaged, or is not {what} ({reason})"
+        ) from error

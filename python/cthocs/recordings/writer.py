@@ -9,7 +9,7 @@ import soundfile
 
 from .._arguments import Samples
 from .atomic_file import replacing
-from .file_names import RAW_SUFFIXES
+from .sample_types import format_name
 
 _MAX_WAV_FRAMES = (2**32 - 2**10) // 8
 
@@ -17,7 +17,7 @@ _MAX_WAV_FRAMES = (2**32 - 2**10) // 8
 def write_recording(path: Path, chunks: Iterable[Samples], length: int, rate_hz: float) -> None:
     """Replaces `path` only once the new file is complete."""
     is_wav = path.suffix.lower() == ".wav"
-    if not is_wav and RAW_SUFFIXES.get(path.suffix.lower()) != "cf32":
+    if not is_wav and format_name(path.suffix.lower()) != "cf32":
         raise ValueError(f"the output's name must end in .cf32 or .wav, unlike {path.name!r}")
     if is_wav and (rate_hz % 1 or rate_hz >= 2**31):
         raise ValueError(f"a WAV file cannot hold the rate {rate_hz} Hz: write .cf32")

@@ -8,23 +8,43 @@ from pathlib import Path
 
 import numpy as np
 
-from .._notices import warn
-from .options import ReadOptions
-from .plausibility import PROBE_BYTES, check_plausible
-from .recording import Capture, ReadItems, Recording, UniformRecording
-from .sample_types import Items, SampleType
-from .sigmf_metadata import sidecar_origin
-from .stored_bytes import StoredBytes, Table
+from ..._notices import warn
+from ..options import ReadOptions
+from ..plausibility import PROBE_BYTES, check_plausible
+from ..recording import Capture, ReadItems, UniformRecording
+from ..sample_types import Items, SampleType
+from ..sigmf_metadata import sidecar_origin
+from ..stated_settings import Settings
+from ..stored_bytes import StoredBytes, Table
 
 
-def open_raw(path: Path, sample_type: SampleType, options: ReadOptions) -> Recording:
-    rate_hz, data = options.rate_hz(), StoredBytes.open(path)
-    options.channel_of(1)
+def open_raw(
+    path: Path, sample_type: SampleType, options: ReadOptions, stated: Settings | None = None
+) -> UniformRecording:
+    stated, data = stated or Settings(), StoredBytes.open(path)
+    options.rate_hz(stated.rate_hz)
     starts = sorted({data.size * quarter // 4 // PROBE_BYTES * PROBE_BYTES for quarter in range(4)})
     check_plausible(b"".join(data.read(start, PROBE_BYTES) for start in starts), sample_type)
+    return open_run(path, 0, None, sample_type, options, stated)
+
+
+def open_run(
+    path: Path,
+    header_bytes: int,
+    size_bytes: int | None,
+    sample_type: SampleType,
+    options: ReadOptions,
+    stated: Settings,
+) -> UniformRecording:
+    """One channel that follows a header, and runs to the file's end if no size is given."""
+    options.channel_of(1)
+    file = StoredBytes.open(path)
+    data = file.part(header_bytes, size_bytes)
     length, read_items = join_runs([data], sample_type)
-    recording = UniformRecording(rate_hz, sample_type, [Capture(range(length))], read_items)
-    recording.origin = sidecar_origin(path, recording)
+    captures = [Capture(range(length), stated.frequency_hz)]
+    recording = UniformRecording(options.rate_hz(stated.rate_hz), sample_type, captures, read_items)
+    trailing_bytes = file.size - header_bytes - data.size
+    recording.origin = sidecar_origin(path, recording, header_bytes, trailing_bytes)
     return recording
 
 
@@ -53,4 +73,4 @@ def join_runs(
 
 def warn_of_leftover(size_bytes: int) -> None:
     if size_bytes:
-        warn(f"the last {size_bytes} bytes are no whole sample; left out")
+        warn(f"the last {size_bytes} bytes are less than a whole sample, and are left out")

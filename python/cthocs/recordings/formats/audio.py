@@ -6,20 +6,23 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import soundfile
 
-from .._notices import warn, warnings_to
-from .lookback import Lookback
-from .options import ReadOptions
-from .recording import Capture, Origin, ReadItems, Recording, RecordingError, UniformRecording
-from .sample_types import Items, SampleType
-from .sigmf_metadata import sidecar_origin
-from .stored_bytes import StoredBytes
-from .wav_header import locate_samples
+from ..._notices import warn, warnings_to
+from ..lookback import Lookback
+from ..options import ReadOptions
+from ..recording import Capture, Origin, ReadItems, Recording, RecordingError, UniformRecording
+from ..sample_types import Items, SampleType
+from ..sigmf_metadata import sidecar_origin
+from ..stored_bytes import StoredBytes
+from .ogg_opus import with_true_page_times
+from .wav_header import wav_chunks
+from .wav_metadata import kiwi_timing, tuning_hz
 
 # The narrowest type that holds each kind of sample whole. All others decode to float32.
 _PARTS = {
@@ -91,16 +94,17 @@ class _Audio:
 
 
 def open_audio(path: Path, options: ReadOptions) -> Recording:
-    data = StoredBytes.open(path)
+    data = with_true_page_times(StoredBytes.open(path))
     wav_warnings: list[str] = []
     with warnings_to(wav_warnings.append):
-        runs = locate_samples(data)
+        chunks = wav_chunks(data)
+    runs = [(chunk.offset, chunk.size) for chunk in chunks if chunk.name == b"data"]
     try:
         with soundfile.SoundFile(_View(data.part(0, sum(runs[0])) if runs[1:] else data)) as file:
             subtype, channels, rate_hz = file.subtype, file.channels, file.samplerate
             claimed_length, is_cut = file.frames, bool(_WRONG_LENGTH.search(file.extra_info))
     except RuntimeError:
-        raise RecordingError("it is not a readable audio file") from None
+        raise RecordingError("this is not a readable audio file") from None
     part = np.dtype(_PARTS.get(subtype, "<f4"))
     is_plain = bool(runs) and subtype in _PLAIN_SUBTYPES
     if is_plain:
@@ -109,7 +113,7 @@ def open_audio(path: Path, options: ReadOptions) -> Recording:
         layout = {"samplerate": rate_hz, "channels": channels, "subtype": subtype}
         audio = _Audio(data.join(runs), part, {**layout, "format": "RAW", "endian": "LITTLE"})
         if audio.data.size == 0:
-            raise RecordingError("it holds no whole sample")
+            raise RecordingError("the file holds no whole sample")
         with audio.open() as file:
             length = file.frames
     else:
@@ -127,9 +131,12 @@ def open_audio(path: Path, options: ReadOptions) -> Recording:
         read_items = _seeking_reader(audio, columns)
     else:
         read_items = _decoding_reader(audio, columns, sample_type)
-    recording = UniformRecording(
-        options.rate_hz(rate_hz), sample_type, [Capture(range(length))], read_items
-    )
+    rate_hz, gaps = kiwi_timing(data, chunks, channels * part.itemsize, rate_hz)
+    # Demodulated audio carries the same chunk, but its frequencies are no offsets from the tuning.
+    frequency_hz = None if sample_type.is_real else tuning_hz(data, chunks)
+    edges = [0, *(gap for gap in gaps if gap < length), length]
+    captures = [Capture(range(*pair), frequency_hz) for pair in pairwise(edges)]
+    recording = UniformRecording(options.rate_hz(rate_hz), sample_type, captures, read_items)
     recording.origin = Origin((path,))
     if len(runs) == 1 and subtype in _SIGMF_SUBTYPES:
         trailing_bytes, interleaved = data.size - sum(runs[0]), channels // sample_type.width
@@ -173,5 +180,5 @@ def _only_channel(audio: _Audio) -> int | None:
         if left and right and difference > _SAME_CHANNEL_RATIO * (left + right):
             return None
     if left and right and difference:
-        warn("its two channels are nearly the same; reading the first as a real signal")
+        warn("the two channels are nearly the same; reading the first as a real signal")
     return int(right > 0 and not left)

@@ -15,26 +15,27 @@ from itertools import pairwise
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._notices import warn
-from .compressed import EXTENSION, CompressedRecording
-from .options import ReadOptions
-from .plausibility import PROBE_BYTES, check_plausible
-from .raw import join_runs
-from .recording import Capture, Origin, Recording, RecordingError, UniformRecording
-from .sample_types import SampleType
-from .sigmf_metadata import (
+from ..._notices import warn
+from ..compressed import EXTENSION, CompressedRecording
+from ..options import ReadOptions
+from ..plausibility import PROBE_BYTES, check_plausible
+from ..recording import Origin, Recording, RecordingError
+from ..sample_types import SampleType
+from ..sections import in_sections
+from ..sigmf_metadata import (
     DATA_SUFFIX,
     META_SUFFIX,
     Metadata,
     check_metadata_size,
     count_in,
     load_metadata,
-    number_in,
     objects_in,
     parse_metadata,
     sigmf_package,
 )
-from .stored_bytes import StoredBytes, parsing
+from ..stored_bytes import StoredBytes, parsing
+from .raw import join_runs
+from .sigmf_captures import merged_captures
 
 ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _DATATYPE = re.compile(r"[cr](f32|f64|[iu](8|16|32))(_le|_be)?")
@@ -64,10 +65,11 @@ def open_pair(metadata_path: Path, options: ReadOptions) -> Recording:
     metadata = load_metadata(metadata_path)
     data_path = dataset_path(metadata_path, metadata)
     if not os.path.isfile(data_path):
-        raise RecordingError(f"its samples are missing: there is no {data_path.name}")
+        raise RecordingError(f"the samples are missing: there is no {data_path.name}")
     recording = _open(metadata, StoredBytes.open(data_path), options)
     files = (metadata_path, data_path)
-    recording.origin = replace(recording.origin, files=files, metadata_path=metadata_path)
+    for section in (recording, *recording.later_sections):
+        section.origin = replace(section.origin, files=files, metadata_path=metadata_path)
     return recording
 
 
@@ -90,11 +92,9 @@ def open_archive(path: Path, options: ReadOptions) -> Recording:
             f"{meta.removesuffix(PurePosixPath(meta).name)}{metadata['global'].get('core:dataset')}"
         )
         if (member := next((members[name] for name in names if name in members), None)) is None:
-            raise RecordingError(f"its samples are missing: there is no {names[0]}")
-        data = StoredBytes.open(path)
-        is_plain_tar = isinstance(member, tarfile.TarInfo) and data.read(257, 5) == b"ustar"
-        if is_plain_tar and not member.issparse():
-            data = data.part(member.offset_data, member.size)
+            raise RecordingError(f"the samples are missing: there is no {names[0]}")
+        if isinstance(member, tarfile.TarInfo):
+            data = StoredBytes.in_tar(path, tar, member)
         else:
             data = StoredBytes.unpack(extract(member))
     return _open(metadata, data, options)
@@ -110,7 +110,7 @@ def _choose_member(names: list[str], wanted: str | None) -> str:
         raise RecordingError(f"the archive holds no {META_SUFFIX} file")
     if wanted in stems or (wanted is None and len(stems) == 1):
         return stems[wanted or next(iter(stems))]
-    raise RecordingError(f"give --variable, one of its recordings {', '.join(stems)}")
+    raise RecordingError(f"give --variable, one of the recordings {', '.join(stems)}")
 
 
 def _sibling(path: Path, suffix: str) -> Path:
@@ -122,15 +122,23 @@ def _sibling(path: Path, suffix: str) -> Path:
 
 def _open(metadata: Metadata, data: StoredBytes, options: ReadOptions) -> Recording:
     fields = metadata["global"]
-    sample_type = _sample_type(fields.get("core:datatype"))
+    datatype = fields.get("core:datatype")
     if any(key.startswith(f"{EXTENSION}:") for key in fields):
+        sample_type = _sample_type(datatype)
         recording: Recording = CompressedRecording(metadata, data, sample_type, options)
         recording.origin = Origin(metadata=metadata)
         return recording
+    sample_type = options.sample_type or _sample_type(datatype)
+    is_overridden = bool(options.sample_type) and not _is_datatype(datatype, sample_type)
+    if is_overridden:
+        warn(
+            f"reading the samples as {sample_type.sigmf_name}, as --format says, though "
+            f"core:datatype is {datatype}"
+        )
     extensions = fields.get("core:extensions")
     for extension in extensions if isinstance(extensions, list) else []:
         if isinstance(extension, dict) and extension.get("optional") is False:
-            warn(f"it requires the extension {extension.get('name')!r}, which is not read")
+            warn(f"the metadata requires the extension {extension.get('name')!r}, which is ignored")
 
     segments = objects_in(metadata, "captures") or [{}]
     segments = sorted(segments, key=lambda segment: count_in(segment, "core:sample_start"))
@@ -147,25 +155,36 @@ def _open(metadata: Metadata, data: StoredBytes, options: ReadOptions) -> Record
     try:
         check_plausible(runs[0].read(0, PROBE_BYTES), sample_type)
     except RecordingError:
-        warn(f"its samples do not look like {sample_type.sigmf_name}; check core:datatype")
+        warn(
+            f"the samples do not look like {sample_type.sigmf_name}. If core:datatype is wrong, "
+            "give --format"
+        )
     if starts[-1] > length:
-        warn(f"its samples end at {length}, before its last capture starts")
-    rate_hz = options.sample_rate_hz or options.rate_hz(number_in(fields, "core:sample_rate"))
-    captures = _captures(segments, [min(start, length) for start in (*starts, length)])
-    recording = UniformRecording(rate_hz, sample_type, captures, read_items)
-    recording.origin = Origin(metadata=metadata, first_index=first_index)
-    return recording
+        warn(f"the samples end at {length}, before the last capture starts")
+    edges = [min(start, length) for start in (*starts, length)]
+    captures = merged_captures(fields, segments, edges, options)
+    origin = Origin(
+        metadata=metadata, first_index=first_index, is_datatype_overridden=is_overridden
+    )
+    return in_sections(captures, sample_type, read_items, origin)
 
 
 def _sample_type(datatype: object) -> SampleType:
     name = str(datatype).strip().lower()
     if not _DATATYPE.fullmatch(name):
-        raise RecordingError(f"its core:datatype {datatype!r} is none of SigMF's, such as cf32_le")
+        raise RecordingError(
+            f"core:datatype {datatype!r} is not a SigMF type such as cf32_le: give --format"
+        )
     if "_" not in name and not name.endswith("8"):
-        warn(f"its core:datatype {name} names no byte order; reading it as little-endian")
+        warn(f"core:datatype {name} names no byte order; reading it as little-endian")
         name += "_le"
     info = sigmf_package().sigmffile.dtype_info(name)
     return SampleType(info["component_dtype"], not info["is_complex"])
+
+
+def _is_datatype(datatype: object, sample_type: SampleType) -> bool:
+    names = (str(datatype).strip().lower(), sample_type.sigmf_name)
+    return len({name.removesuffix("_le") for name in names}) == 1
 
 
 def _runs(
@@ -177,27 +196,3 @@ def _runs(
         runs.append(data.part(offset, (stop - start) * frame_bytes))
         offset += runs[-1].size
     return runs
-
-
-def _captures(segments: list[Metadata], edges: list[int]) -> list[Capture]:
-    """A segment that says nothing new only continues the one before."""
-    captures: list[Capture] = []
-    for segment, (start, stop) in zip(segments, pairwise(edges), strict=True):
-        capture = Capture.from_segment(
-            segment, range(start, stop), number_in(segment, "core:frequency")
-        )
-        if captures and _continues(captures[-1], capture):
-            captures[-1] = replace(captures[-1], samples=range(captures[-1].samples.start, stop))
-        else:
-            captures.append(capture)
-    return captures
-
-
-def _continues(earlier: Capture, later: Capture) -> bool:
-    def skipped(capture: Capture) -> int:
-        start = capture.samples.start
-        return count_in(capture.fields, "core:global_index", start) - start
-
-    says_no_more = later.fields.keys() <= {"core:global_index"}
-    is_same_tuning = later.frequency_hz == earlier.frequency_hz
-    return says_no_more and is_same_tuning and skipped(later) == skipped(earlier)

@@ -2,19 +2,20 @@
 """The files of GNU Radio's File Meta Sink, with their headers inline or in a .hdr file."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import pmt
 
-from .._notices import warn
-from .options import ReadOptions
+from ..._notices import warn
+from ..options import ReadOptions
+from ..recording import Capture, Origin, Recording, RecordingError
+from ..sample_types import SampleType
+from ..sections import in_sections
+from ..stored_bytes import StoredBytes, parsing
 from .raw import join_runs
-from .recording import Capture, Origin, Recording, RecordingError, UniformRecording
-from .sample_types import SampleType
-from .stored_bytes import StoredBytes, parsing
 
 _HEADER_BYTES = 149
 _PARTS = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}
@@ -37,8 +38,8 @@ class _Segment:
             raise ValueError(f"an item cannot take {self.item_bytes} bytes")
 
     @property
-    def layout(self) -> tuple[float, SampleType, int]:
-        return self.rate_hz, self.sample_type, self.item_bytes
+    def layout(self) -> tuple[SampleType, int]:
+        return self.sample_type, self.item_bytes
 
     def __len__(self) -> int:
         return self.data.size // self.item_bytes
@@ -46,7 +47,10 @@ class _Segment:
     def is_continued_by(self, later: "_Segment") -> bool:
         elapsed_s = (later.time_s[0] - self.time_s[0]) + (later.time_s[1] - self.time_s[1])
         is_on_time = abs(elapsed_s * self.rate_hz - len(self)) < 0.5
-        return is_on_time and later.frequency_hz == self.frequency_hz
+        return is_on_time and (later.frequency_hz, later.rate_hz) == (
+            self.frequency_hz,
+            self.rate_hz,
+        )
 
 
 def is_header(head: bytes) -> bool:
@@ -65,28 +69,26 @@ def open_file_meta(path: Path, options: ReadOptions) -> Recording:
         found = _segments(StoredBytes.open(path), StoredBytes.open(header) if header else None)
         segments = [segment for segment in found if len(segment)]
     if not segments:
-        raise RecordingError("it holds no whole sample")
+        raise RecordingError("the file holds no whole sample")
 
     first = segments[0]
-    captures = [Capture(range(len(first)), first.frequency_hz)]
-    for earlier, segment in pairwise(segments):
-        start = captures[-1].samples.stop
+    captures: list[tuple[float, Capture]] = []
+    stop = 0
+    for earlier, segment in pairwise([first, *segments]):
         if segment.layout != first.layout:
-            warn(f"its sample rate or type changes at sample {start}; reading only up to there")
+            warn(f"the type of the samples changes at sample {stop}; reading only up to there")
             break
-        if earlier.is_continued_by(segment):
-            joined = range(captures[-1].samples.start, start + len(segment))
-            captures[-1] = replace(captures[-1], samples=joined)
-        else:
-            captures.append(Capture(range(start, start + len(segment)), segment.frequency_hz))
+        start, stop = stop, stop + len(segment)
+        if captures and earlier.is_continued_by(segment):
+            start = captures.pop()[1].samples.start
+        capture = Capture(range(start, stop), segment.frequency_hz)
+        captures.append((options.rate_hz(segment.rate_hz), capture))
 
     channels = first.item_bytes // first.sample_type.size_bytes  # A stream of vectors has several.
     runs, channel = [segment.data for segment in segments], options.channel_of(channels)
     _, read_items = join_runs(runs, first.sample_type, channels, channel)
-    rate_hz = options.rate_hz(first.rate_hz)
-    recording = UniformRecording(rate_hz, first.sample_type, captures, read_items)
-    recording.origin = Origin((path, header) if header else (path,))
-    return recording
+    origin = Origin((path, header) if header else (path,))
+    return in_sections(captures, first.sample_type, read_items, origin)
 
 
 def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segment]:
@@ -115,9 +117,9 @@ def _segments(data: StoredBytes, detached: StoredBytes | None) -> Iterator[_Segm
         data_at += run.size
         header_at = header_at if detached else data_at
         if run.size < size:
-            warn("it is cut off; reading the samples that it holds")
+            warn("the file is cut off; reading the samples that are there")
     if data_at < data.size:
-        warn(f"no header describes its last {data.size - data_at} bytes; left out")
+        warn(f"no header describes the last {data.size - data_at} bytes, so they are left out")
 
 
 def _field(dictionary: bytes, key: str) -> Any:
@@ -131,5 +133,5 @@ def _field(dictionary: bytes, key: str) -> Any:
 def _sample_type(head: bytes) -> SampleType:
     code, is_complex = pmt.to_long(_field(head, "type")), pmt.to_bool(_field(head, "cplx"))
     if code not in _PARTS:
-        raise RecordingError("its samples are 64-bit integers, which are not read")
+        raise RecordingError("the samples are 64-bit integers, which cannot be read")
     return SampleType.of(_PARTS[code], not is_complex)

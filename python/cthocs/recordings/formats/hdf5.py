@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""HDF5 files, whose arrays stay on disk and are read in pieces."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._parallel import crashes
+from ..options import ReadOptions
+from ..recording import Recording, RecordingError
+from ..stored_bytes import parsing
+from .variables import open_variables
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+SUFFIXES = (".h5", ".hdf5", ".hdf")
+
+
+def open_hdf5(path: Path, options: ReadOptions) -> Recording:
+    with parsing("an HDF5 file"):
+        variables = hdf5_variables(path)
+    return open_variables(variables, options, "an HDF5 file")
+
+
+def hdf5_variables(path: Path) -> dict[str, Any]:
+    """Each dataset by its path, and each attribute as a variable inside its group or dataset."""
+    try:
+        import h5py
+    except ImportError:
+        raise RecordingError("reading HDF5 needs h5py: install python3-h5py") from None
+
+    def load() -> dict[str, Any]:
+        file, found = h5py.File(path, "r"), {}
+
+        def add(name: str, node: Any) -> None:
+            if name.startswith("#"):  # MATLAB keeps the contents of cells there.
+                return
+            is_text = node.attrs.get("MATLAB_class") == b"char"
+            if isinstance(node, h5py.Dataset) and node.shape is not None and not is_text:
+                found[name] = node
+            for key in node.attrs:
+                if (value := _attribute(node, key)).size == 1:
+                    found[f"{name}/{key}".lstrip("/")] = value
+
+        add("", file)
+        file.visititems(add)
+        return found
+
+    if crashes(load):
+        raise ValueError("it crashes the HDF5 library")
+    return load()
+
+
+def _attribute(node: Any, key: str) -> np.ndarray:
+    try:
+        return np.asarray(node.attrs[key])
+    except (OSError, TypeError):  # Its type has no equal in NumPy.
+        return np.empty(0)
