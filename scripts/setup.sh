@@ -26,12 +26,14 @@ quietly() {
 
 # Shows the latest line of its input: in place on a terminal, and elsewhere every ten seconds.
 show_latest_line() {
-    local line latest='' start_s=$SECONDS shown_s=0 elapsed_s width
+    local part line='' latest='' status start_s=$SECONDS shown_s=0 elapsed_s width
     width=$(stty size <&2 2>/dev/null | cut -d ' ' -f 2) || true
     ((${width:-0} > 20)) || width=80
-    while IFS= read -r -t 1 line || (($? > 128)); do
-        line=${line%$'\r'} # dpkg ends its lines so.
-        latest=${line:-$latest} elapsed_s=$((SECONDS - start_s))
+    while :; do
+        IFS= read -r -t 1 part && status=0 || status=$?
+        ((status == 0 || status > 128)) || break # Above 128, the second has passed.
+        line+=${part%$'\r'} elapsed_s=$((SECONDS - start_s))
+        ((status > 0)) || latest=${line:-$latest} line=''
         if [[ -t 2 ]]; then
             printf '\r\e[K%4d s  %s' "$elapsed_s" "${latest:0:width-9}" >&2
         elif ((elapsed_s >= shown_s + 10)); then
