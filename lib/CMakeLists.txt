@@ -19,11 +19,17 @@ set_source_files_properties(${core_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSIO
 
 if(NOT CTHOCS_VECTOR_PATHS)
     target_compile_definitions(gnuradio-cthocs PRIVATE HWY_COMPILE_ONLY_SCALAR)
-elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64|riscv")
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm|riscv")
     # The kernels keep vectors in structures, which scalable ones do not allow.
     include(ScalableTargets)
     find_scalable_targets(${HIGHWAY_INCLUDE_DIR} scalable_targets)
     target_compile_definitions(gnuradio-cthocs PRIVATE "HWY_DISABLED_TARGETS=(${scalable_targets})")
+    # That leaves the processor's baseline, so this turns Highway's choice at run time off. With
+    # it, NEON would need the AES extension, which a Raspberry Pi 4 lacks, and GCC could not
+    # inline a vector's constructor into those structures.
+    file(GLOB kernel_sources core/kernels/*.cc)
+    set_source_files_properties(${kernel_sources} PROPERTIES
+        COMPILE_DEFINITIONS TOOLCHAIN_MISS_SYS_AUXV_H)
 endif()
 
 # No infinity reaches a complex product, so GCC need not check each one for it.

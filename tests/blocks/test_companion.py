@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 ROOT = Path(__file__).parents[2]
@@ -105,6 +106,13 @@ VALID = [
 
 def test_every_block_has_a_case():
     assert sorted({f"cthocs_{case[0]}" for case in VALID}) == BLOCK_IDS
+
+
+@pytest.mark.parametrize("block_id", BLOCK_IDS)
+def test_the_documentation_tab_names_every_parameter(block_id):
+    block = yaml.safe_load((ROOT / f"grc/{block_id}.block.yml").read_text())
+    labels = [parameter["label"].partition(" (")[0] for parameter in block["parameters"]]
+    assert [label for label in labels if label not in block["documentation"]] == []
 
 
 def test_generated_code_builds_every_block_and_calls_its_setters(tmp_path):

@@ -121,9 +121,12 @@ def test_direct_sampling_receives_hf(bench, device):
     assert bench.calls("direct_sampling")[-1] == 2
 
 
-@pytest.mark.parametrize(("device", "driver_ppm"), [("rtlsdr", -41), (RTL_TCP, -41), (HACKRF, 0)])
-def test_crystal_error_lo_offset_and_bias_tee(bench, device, driver_ppm):
-    flags = "--ppm -41.3 --lo-offset -40k --bias-tee --center 30k --bandwidth 30k"
+@pytest.mark.parametrize(
+    ("device", "driver_ppm", "center"),
+    [("rtlsdr", -41, "30k"), (RTL_TCP, -41, "433.95M"), (HACKRF, 0, "30k")],
+)
+def test_crystal_error_lo_offset_and_bias_tee(bench, device, driver_ppm, center):
+    flags = f"--ppm -41.3 --lo-offset -40k --bias-tee --center {center} --bandwidth 30k"
     report = assert_hears_only(bench.live(device, flags, ppm=-41.3), "qpsk")
     assert report["center_frequency_hz"] == pytest.approx(433.88e6, abs=5)
     assert [0, *bench.calls("ppm")][-1] == driver_ppm

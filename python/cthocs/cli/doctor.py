@@ -131,7 +131,9 @@ def _abi() -> Check:
         f"spec = machinery.PathFinder.find_spec('_native', [{str(PACKAGE)!r}]); "
         "native = util.module_from_spec(spec)"
     )
-    works, answer = _evaluated(load, "native.VERSION, 'with', native.instruction_sets()[0]")
+    # On ARM without AES, Highway 1.0.3 lists none, although the NEON kernels run.
+    kernels = "[*native.instruction_sets(), 'baseline'][0]"
+    works, answer = _evaluated(load, f"native.VERSION, 'with', {kernels}")
     if works:
         return Check("ABI", "ok", f"gr-cthocs {answer} kernels, in {PACKAGE}")
     cause = " with GNU Radio's compiler and pybind11" if "unknown base type" in answer else ""

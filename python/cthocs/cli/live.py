@@ -14,6 +14,7 @@ from typing import Any, TextIO
 from .. import _native
 from .._parallel import core_count
 from ..analysis.options import AnalysisOptions
+from ..analysis.tuning import as_offsets
 from ..blocks.compressed_sink import compressed_sink
 from ..radios.opening import DEVICE_FORMS, open_radio
 from ..radios.radio import Radio, RadioError, Request, Tuning
@@ -115,7 +116,7 @@ def _add_radio_options(add: Callable[..., object]) -> None:
 def run(options: Namespace) -> int:
     if options.freq < 0:
         raise ValueError(f"--freq cannot be negative, but is {options.freq:g}")
-    known = analysis_options(options)
+    known = as_offsets(analysis_options(options), options.freq, options.rate)
     known.check_against(options.rate)
     # A file that is in the way should show before a slow radio has opened.
     _recorder(options, Radio(None, Tuning(options.freq, options.rate)))
@@ -125,8 +126,7 @@ def run(options: Namespace) -> int:
         except RadioError as error:
             return report_failure(options.device, str(error), False)
         with closing(radio):
-            if options.lo_offset:
-                known = _shifted(known, options.freq - radio.tuning.frequency_hz)
+            known = _shifted(known, options.freq - radio.tuning.frequency_hz)
             chosen = {field.name: getattr(known, field.name) for field in fields(known)}
             chosen |= {"window_length": options.window, "threads": options.threads}
             chosen |= {"search_interval_s": options.search_interval}
