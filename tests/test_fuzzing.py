@@ -9,6 +9,7 @@ import fuzzing
 import numpy as np
 import pytest
 from gnuradio import cthocs
+from gnuradio.cthocs.recordings.formats.trial_load import load_after_trial
 from gnuradio.cthocs.recordings.packets import PacketHeader
 
 
@@ -58,6 +59,12 @@ def test_a_later_segment_with_another_item_size_ends_the_reading(cases, tmp_path
     (tmp_path / "a.dat").write_bytes(b"\x04size\x03\0\0\0".join(pieces))
     with pytest.warns(UserWarning, match="changes at sample 100"):
         assert cthocs.open_recording(tmp_path / "a.dat").length == 100
+
+
+def test_a_library_that_never_returns_is_stopped(tmp_path):
+    (tmp_path / "a.mat").touch()
+    with pytest.raises(ValueError, match="stalls"):
+        load_after_trial(tmp_path / "a.mat", lambda: all(iter(lambda: True, False)))
 
 
 def test_a_signalling_nan_in_the_first_column(tmp_path):

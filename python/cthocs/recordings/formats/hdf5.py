@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._parallel import crashes
 from ..options import ReadOptions
 from ..recording import Recording, RecordingError
 from ..stored_bytes import parsing
+from .trial_load import load_after_trial
 from .variables import open_variables
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -46,9 +46,7 @@ def hdf5_variables(path: Path) -> dict[str, Any]:
         file.visititems(add)
         return found
 
-    if crashes(load):
-        raise ValueError("it crashes the HDF5 library")
-    return load()
+    return load_after_trial(path, load)
 
 
 def _attribute(node: Any, key: str) -> np.ndarray:

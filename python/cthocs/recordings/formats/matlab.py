@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._parallel import crashes
 from ..options import ReadOptions
 from ..recording import Recording, RecordingError
 from ..stored_bytes import parsing
 from .hdf5 import hdf5_variables
+from .trial_load import load_after_trial
 from .variables import open_variables
 
 
@@ -28,11 +28,8 @@ def _variables(path: Path) -> dict[str, Any]:
         with path.open("rb") as file, np.errstate(over="ignore"):
             return loadmat(file)
 
-    # SciPy's reader trusts the type codes in the file.
-    if crashes(load):
-        raise ValueError("it crashes SciPy's reader")
     try:
-        found = load()
+        found = load_after_trial(path, load)
     except MemoryError:
         raise RecordingError(
             "the file is damaged, or too large to load: save it with -v7.3"
