@@ -36,7 +36,9 @@ def decoded(packets, kept_count, lags=(0,)):
     graph.msg_connect(link, "out", decoder, "packets")
     sinks = [blocks.vector_sink_c() for _ in lags] + [blocks.vector_sink_b(8)]
     orders = [(len(lags), 0, lags)]
-    windows = cthocs.cumulant_sink(orders, sample_rate_hz=1e5, window_length=10**6)
+    # A live stream would skip the windows that still wait at stop().
+    options = {"window_length": 10**6, "when_behind": "wait"}
+    windows = cthocs.cumulant_sink(orders, sample_rate_hz=1e5, **options)
     for port, sink in enumerate(sinks):
         graph.connect((decoder, port), sink)
         graph.connect((decoder, port), (windows, port))

@@ -106,6 +106,13 @@ public:
     long long getHardwareTime(const std::string&) const override { return time_ns(); }
 
     names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
+    // GNU Radio 3.10.12's RTL-SDR block sets the length of the buffers.
+    SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override
+    {
+        SoapySDR::ArgInfo buffer_length;
+        buffer_length.key = "bufflen";
+        return {buffer_length};
+    }
     size_t getStreamMTU(Stream*) const override { return packet_samples; }
     Stream* setupStream(int,
                         const std::string&,
