@@ -4,17 +4,19 @@
     scripts/run python benchmarks/accuracy.py [TEST ...] [--recordings FOLDER]
     scripts/run python benchmarks/accuracy.py --cspb FOLDER TRUTH_FILE
 
-The first signal of a report is its answer. docs/accuracy.md describes the tests.
+The first signal of a report is its answer. docs/accuracy.md describes the tests. To see what a
+change does, run with --save FILE before it and with --compare FILE after it.
 """
 
 import argparse
 import csv
+import json
 import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -27,6 +29,14 @@ from gnuradio_scenes import from_gnuradio
 
 UNNAMED = (None, "unknown")
 GAMMAS = (0.5, 0.25, 0.1, 0.05)
+FAMILY_LABELS = {
+    "PSK": ("bpsk", "qpsk", "8psk", "pi4dqpsk"),
+    "QAM": ("16qam", "64qam", "256qam", "16apsk", "32apsk"),
+    "offset": ("msk", "oqpsk"),
+    "FSK": ("2fsk", "4fsk"),
+    "OOK": ("ook",),
+    "tone": ("tone",),
+}
 SIMULATED: dict[str, tuple[Callable[[int], scenes.Scene], int]] = {
     "cspb": (scenes.cspb_like, 2000),
     "noise": (scenes.noise, 1000),
@@ -83,14 +93,28 @@ def simulated(make: Callable[[int], scenes.Scene], options: dict[str, Any], numb
 def report_on(folder: Path, is_whole: bool, row: dict[str, str], **options: Any) -> cthocs.Report:
     is_bare = row["raw_format"] or row["file"].endswith(".npy")
     rate_hz = float(row["sample_rate_hz"]) if is_bare else None
-    start_s, end_s = float(row["start_s"]), float(row["end_s"])
-    span = {} if is_whole else {"start_s": start_s, "duration_s": end_s - start_s}
-    return analyze(cthocs.open_recording(folder / row["file"], rate_hz), **span, **options)
+    if not is_whole:
+        start_s, end_s = float(row["start_s"]), float(row["end_s"])
+        options |= {"start_s": start_s, "duration_s": end_s - start_s}
+    recording = cthocs.open_recording(folder / row["file"], rate_hz, row["raw_format"] or None)
+    return analyze(recording, **options)
 
 
 def recorded(folder: Path, is_whole: bool, row: dict[str, str]) -> Outcome:
     report = report_on(folder, is_whole, row)
     labels = tuple(row["label"].split("|"))
+    return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
+
+
+def recorded_in_the_wild(folder: Path, row: dict[str, str]) -> Outcome:
+    """Where the manifest gives a carrier, the signal nearest to it is the answer."""
+    labels = tuple(None if label == "none" else label for label in row["label"].split("|"))
+    try:
+        report = report_on(folder, True, row)
+    except cthocs.RecordingError:
+        return Outcome(row["file"], labels, "unknown", 0.0, None)
+    if row["carrier_hz"]:
+        report.signals.sort(key=lambda s: abs((s.carrier_hz or 0) - float(row["carrier_hz"])))
     return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
 
 
@@ -148,16 +172,53 @@ def show(title: str, outcomes: list[Outcome], by_kind: bool = True) -> None:
 
 def show_calibration(outcomes: list[Outcome]) -> None:
     print("Confidence of a named answer: count, mean stated, right")
-    for low, high in pairwise((0, 0.5, 0.7, 0.9, 0.99, 1.01)):
-        group = [o for o in outcomes if o.answer not in UNNAMED and low <= o.confidence < high]
-        if group:
-            stated = 100 * np.mean([outcome.confidence for outcome in group])
+    named = [outcome for outcome in outcomes if outcome.answer not in UNNAMED]
+    for family, labels in {"all": cthocs.LABELS, **FAMILY_LABELS}.items():
+        cells = []
+        for low, high in pairwise((0, 0.5, 0.7, 0.9, 0.99, 1.01)):
+            group = [o for o in named if o.answer in labels and low <= o.confidence < high]
+            stated = 100 * np.mean([outcome.confidence for outcome in group] or [0])
             right = percent(outcome.is_right for outcome in group)
-            print(f"  {low} to {min(high, 1)}: {len(group)}, {stated:.1f}%, {right}")
+            cells += [f"from {low}: {len(group)}, {stated:.1f}%, {right}"] if group else []
+        print(f"  {family:8}", "; ".join(cells))
+
+
+def show_changes(before: list[dict[str, Any]], outcomes: list[Outcome], first: int) -> None:
+    for number, (stored, new) in enumerate(zip(before, outcomes, strict=False), first):
+        old = Outcome(**stored)
+        if (old.is_right, old.is_wrong) != (new.is_right, new.is_wrong):
+            verdict = "better" if new.is_right or old.is_wrong else "worse"
+            print(
+                f"  {verdict:6} {number} {new.kind}, {new.labels[0]}: {old.answer} "
+                f"{old.confidence:.2f} -> {new.answer} {new.confidence:.2f}"
+            )
+
+
+def rows_of(test: str, folder: Path | None) -> Iterator[tuple[str, Callable, int | list]]:
+    """Each one's title, its trial, and its cases or how many to simulate."""
+    if test in SIMULATED:
+        make, count = SIMULATED[test]
+        yield test, partial(simulated, make, {}), count
+    elif test == "gamma":
+        for gamma in GAMMAS:
+            trial = partial(simulated, scenes.cspb_like, {"gamma": gamma, "front_end": "off"})
+            yield f"cspb, gamma {gamma}, front end off", trial, 1000 if gamma == 0.25 else 400
+    elif test == "sparse":
+        long = partial(scenes.cspb_like, labels=scenes.LINE_LABELS, length=2**20)
+        trial = partial(simulated, long, {"gamma": 0.01, "front_end": "off"})
+        yield "2^20 samples, gamma 0.01, front end off", trial, 200
+    elif folder is None:
+        print(f"{test}: skipped, for want of --recordings")
+    elif test == "recordings":
+        for title, is_whole in (("recordings, spans", False), ("recordings, whole", True)):
+            yield title, partial(recorded, folder, is_whole), read_manifest(folder)
+    else:
+        wild = folder / "whole"
+        yield "other recordings", partial(recorded_in_the_wild, wild), read_manifest(wild)
 
 
 def main() -> None:
-    tests = [*SIMULATED, "gamma", "recordings"]
+    tests = [*SIMULATED, "gamma", "sparse", "recordings", "wild"]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -167,6 +228,8 @@ def main() -> None:
     add("--first", type=int, default=0, help="the first trial's number, which seeds it")
     add("--recordings", type=Path, default=os.environ.get("CTHOCS_RECORDINGS"), metavar="FOLDER")
     add("--cspb", nargs=2, type=Path, metavar=("FOLDER", "TRUTH_FILE"), help="score real CSPB.ML")
+    add("--save", type=Path, metavar="FILE", help="store each case's answer")
+    add("--compare", type=Path, metavar="FILE", help="list the cases that differ from stored ones")
     options = parser.parse_args()
     if strange := set(options.tests) - set(tests):
         parser.error(f"there is no test {strange.pop()!r}")
@@ -176,28 +239,22 @@ def main() -> None:
         show("CSPB.ML", run(cspb_file, cases[: max(1, round(options.share * len(cases)))]))
         return
 
-    def numbers(count: int) -> range:
-        return range(options.first, options.first + max(1, round(options.share * count)))
-
-    everything: list[Outcome] = []
+    before = json.loads(options.compare.read_text()) if options.compare else {}
+    answers: dict[str, list[dict[str, Any]]] = {}
+    simulations: list[Outcome] = []
     for test in options.tests or tests:
-        if test in SIMULATED:
-            make, count = SIMULATED[test]
-            show(test, outcomes := run(partial(simulated, make, {}), numbers(count)))
-            everything += outcomes
-        elif test == "gamma":
-            for gamma in GAMMAS:
-                trial = partial(simulated, scenes.cspb_like, {"gamma": gamma, "front_end": "off"})
-                outcomes = run(trial, numbers(1000 if gamma == 0.25 else 400))
-                show(f"cspb, gamma {gamma}, front end off", outcomes, by_kind=gamma == 0.25)
-                everything += outcomes
-        elif options.recordings:
-            for title, is_whole in (("recordings, spans", False), ("recordings, whole", True)):
-                trial = partial(recorded, options.recordings, is_whole)
-                show(title, run(trial, read_manifest(options.recordings)))
-        else:
-            print("recordings: skipped, for want of --recordings")
-    show_calibration(everything)
+        for title, trial, trials in rows_of(test, options.recordings):
+            if isinstance(trials, int):
+                first, count = options.first, max(1, round(options.share * trials))
+                simulations += (outcomes := run(trial, range(first, first + count)))
+            else:
+                first, outcomes = 0, run(trial, trials)
+            show(title, outcomes, by_kind=isinstance(trials, int))
+            show_changes(before.get(key := f"{title}, from {first}", []), outcomes, first)
+            answers[key] = list(map(asdict, outcomes))
+            if options.save:
+                options.save.write_text(json.dumps(answers))
+    show_calibration(simulations)
 
 
 if __name__ == "__main__":

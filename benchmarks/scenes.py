@@ -23,6 +23,7 @@ from signals import (
 
 LENGTH = 32768
 CSPB_LABELS = ("bpsk", "qpsk", "8psk", "pi4dqpsk", "msk", "16qam", "64qam", "256qam")
+LINE_LABELS = ("bpsk", "qpsk", "pi4dqpsk", "msk")  # Those with strong lines in x² or x⁴.
 FIELD_LABELS = (
     *("bpsk", "qpsk", "8psk", "pi4dqpsk", "oqpsk", "msk"),
     *("16qam", "16apsk", "2fsk", "4fsk", "ook"),
@@ -44,15 +45,15 @@ def _log_uniform(random: Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def cspb_like(number: int) -> Scene:
+def cspb_like(number: int, labels: tuple[str, ...] = CSPB_LABELS, length: int = LENGTH) -> Scene:
     random = np.random.default_rng([1, number])
-    label = CSPB_LABELS[number % len(CSPB_LABELS)]
+    label = labels[number % len(labels)]
     settings: dict[str, Any] = {
         "samples_per_symbol": random.uniform(2.2, 22.5),
         "roll_off": random.uniform(0.1, 1),
     }
     snr_db = random.triangular(0, 13, 13)
-    x, bandwidth = modulated(random, label, LENGTH, **settings)
+    x, bandwidth = modulated(random, label, length, **settings)
     x = noisy(random, tuned(x, random.uniform(-0.02, 0.02)), bandwidth, snr_db)
     x *= _log_uniform(random, 1e-5, 1e4)
     return Scene(x, label, label, 1 / settings["samples_per_symbol"], settings | {"snr_db": snr_db})
