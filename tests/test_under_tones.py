@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import cthocs
-from gnuradio.cthocs.analysis.evidence import gather_evidence
+from gnuradio.cthocs.analysis.export.plot_data import gather_evidence
 from gnuradio.cthocs.analysis.pipeline import analyze_window
 from gnuradio.cthocs.recordings.recording import as_recording
 from helpers import with_dropped_as_nan

@@ -3,7 +3,7 @@
 
 from . import _native
 from .analysis.annotations import annotate
-from .analysis.blind.catalogue import LABELS
+from .analysis.families.classes import LABELS
 from .analysis.compression import Compression, compress
 from .analysis.options import AnalysisOptions
 from .analysis.pipeline import analyze

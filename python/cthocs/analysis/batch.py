@@ -12,7 +12,7 @@ from ..recordings.reader import open_sections
 from ..recordings.recording import RecordingError
 from ..recordings.sections import spans_in
 from .annotations import annotate, annotation_path
-from .merging import ReportMerger
+from .tracking.tracker import ReportMerger
 from .options import AnalysisOptions
 from .pipeline import Inspect, analyze_windows
 from .report import Report

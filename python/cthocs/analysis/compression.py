@@ -21,7 +21,7 @@ from ..recordings.recording import (
     widened,
 )
 from ..recordings.sample_types import Items, SampleType
-from .front_end.reading import check_front_end, read_through_front_end
+from .detection.conditioning import check_front_end, read_through_front_end
 
 _INTERPOLATOR_REACH = 17
 

@@ -12,10 +12,10 @@ from ..classification.decision import Classes, check_amplitude
 from ..estimation.options import MAX_WINDOW_LENGTH
 from ..theory.constellations import PAPER_CLASSES
 from ..theory.pulses import Pulse
-from .blind.catalogue import LABELS, Catalogue
-from .blind.finding import Hints
-from .blind.lines import FALSE_ALARM_PROBABILITY
-from .front_end.reading import check_front_end
+from .families.classes import LABELS, Catalogue
+from .families.family import Hints
+from .features.lines import FALSE_ALARM_PROBABILITY
+from .detection.conditioning import check_front_end
 
 MAX_OVERLAPPING_SIGNALS = 4
 

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from .._notices import warn
 from ..recordings.recording import KeptRecording, Recording, as_recording
-from .description import describe
-from .merging import combine
+from .scene.description import describe
+from .tracking.tracker import combine
 from .options import AnalysisOptions
 from .report import Report
-from .scene import Scene
-from .window import read_window
+from .scene.scene import Scene
+from .detection.window import read_window
 
 Inspect = Callable[[Scene, Report], None]
 
@@ -35,45 +35,45 @@ def analyze(
 def analyze_windows(
     recording: Recording,
     span: range,
-    known: AnalysisOptions,
+    options: AnalysisOptions,
     inspect: Inspect | None = None,
 ) -> Iterator[Report]:
     """A report for each window of the span, with one window in memory at a time."""
-    known.check_against(recording.sample_rate_hz)
+    options.check_against(recording.sample_rate_hz)
     if isinstance(recording, KeptRecording):
-        recording.check_clock(known.gamma, known.seed, known.min_spacing)
+        recording.check_clock(options.gamma, options.seed, options.min_spacing)
     for capture, part in recording.parts(span):
-        for window in _windows(recording, part, known.window_length):
-            yield analyze_window(recording, window, capture.frequency_hz, known, inspect)
+        for window in _windows(recording, part, options.window_length):
+            yield analyze_window(recording, window, capture.frequency_hz, options, inspect)
 
 
 def analyze_window(
     recording: Recording,
     span: range,
     center_frequency_hz: float | None,
-    known: AnalysisOptions,
+    options: AnalysisOptions,
     inspect: Inspect | None = None,
     start_s: float | None = None,
 ) -> Report:
     """`start_s` is for a stream whose indices do not tell the time."""
     rate_hz = recording.sample_rate_hz
-    gamma = recording.gamma if isinstance(recording, KeptRecording) else known.gamma
+    gamma = recording.gamma if isinstance(recording, KeptRecording) else options.gamma
     start_s, duration_s = span.start / rate_hz if start_s is None else start_s, len(span) / rate_hz
-    samples_used, window = read_window(recording, span, known)
+    samples_used, window = read_window(recording, span, options)
     if window is None:
         return Report(rate_hz, gamma, start_s, duration_s, samples_used, [])
 
-    scene = Scene(window, known)
-    if window.is_clipped and scene.sources:
+    scene = Scene(window, options)
+    if window.is_clipped and scene.emitters:
         warn("the samples are clipped, which can disguise a modulation: lower the gain")
     if window.highest_symbol_rate_hz < rate_hz and not any(
-        s.finding.is_named for s in scene.sources
+        s.finding.is_named for s in scene.emitters
     ):
         warn(
             "without a front end, samples this far apart hide any signal faster than about "
             f"{window.highest_symbol_rate_hz:.2g} Bd"
         )
-    signals = [describe(source, window, start_s, center_frequency_hz) for source in scene.sources]
+    signals = [describe(emitter, window, start_s, center_frequency_hz) for emitter in scene.emitters]
     report = Report(rate_hz, gamma, start_s, duration_s, samples_used, signals)
     if inspect:
         inspect(scene, report)

@@ -14,7 +14,7 @@ from ..estimation.results import WindowResult
 from ..estimation.sampling import kept_indices
 from ..orders import Order, channel_lags
 from ..recordings.recording import KeptRecording, Recording, UniformRecording
-from .front_end.reading import check_front_end, read_through_front_end
+from .detection.conditioning import check_front_end, read_through_front_end
 
 _LONGEST_DEFAULT_WINDOW = 2**22
 

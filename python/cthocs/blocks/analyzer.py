@@ -15,13 +15,13 @@ from .. import _native
 from .._arguments import whole_number
 from .._notices import warnings_to
 from .._parallel import single_threaded_blas
-from ..analysis.blind.rings import prepare_tables
-from ..analysis.evidence import NO_EVIDENCE, Evidence, gather_evidence
-from ..analysis.following.follower import Follower, StreamWindow
+from ..analysis.families.linear.rings import prepare_tables
+from ..analysis.export.plot_data import NO_EVIDENCE, Evidence, gather_evidence
+from ..analysis.tracking.follower import Follower, StreamWindow
 from ..analysis.options import AnalysisOptions
 from ..analysis.pipeline import analyze_window
 from ..analysis.report import Report
-from ..analysis.scene import Scene
+from ..analysis.scene.scene import Scene
 from ..recordings.recording import KeptArrays, Recording, array_recording
 from .streams import (
     Adjustable,

@@ -14,7 +14,7 @@ from .._parallel import WorkerDied, map_in_order
 from ..analysis.batch import Event, Failure, FileTask, FileWarning, describe_error
 from ..analysis.options import AnalysisOptions
 from ..analysis.report import Report, Signal
-from ..analysis.scene import Scene
+from ..analysis.scene.scene import Scene
 from ..classification.decision import UNKNOWN
 from ..recordings.folders import recordings_in
 from ..recordings.formats.sigmf_collection import COLLECTION_SUFFIX, members_of

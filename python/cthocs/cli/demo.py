@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.front_end.channel import Band, Channel
-from ..analysis.front_end.spectrum import Spectrum
+from ..analysis.detection.channel import Band, Channel
+from ..analysis.detection.spectrum import Spectrum
 from ..analysis.pipeline import analyze
 from ..estimation.estimator import estimate
 from ..theory.constellations import PAPER_CLASSES

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..analysis.merging import combine
+from ..analysis.tracking.tracker import combine
 from ..analysis.report import Signal
 from ..blocks.analyzer import StreamReport
 from ..blocks.compressed_sink import iso_time

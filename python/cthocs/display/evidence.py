@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from ..analysis.blind.finding import Hints
-from ..analysis.evidence import (
+from ..analysis.families.family import Hints
+from ..analysis.export.plot_data import (
     ORDERS,
     CumulantPicture,
     Evidence,
@@ -18,7 +18,7 @@ from ..analysis.evidence import (
     gather_evidence,
 )
 from ..analysis.report import Report, Signal
-from ..analysis.scene import Scene
+from ..analysis.scene.scene import Scene
 from .figures import plain, save
 
 _DETAILED_SIGNALS = 2

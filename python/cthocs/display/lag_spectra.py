@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 from scipy.ndimage import median_filter
 
-from ..analysis.front_end.channel import wrapped
-from ..analysis.front_end.spectrum import Spectrum
+from ..analysis.detection.channel import wrapped
+from ..analysis.detection.spectrum import Spectrum
 from ..estimation.results import OrderResult
 from .figures import new_figure, plain, product_name, save
 

@@ -11,7 +11,7 @@ from PyQt5 import QtCore
 # isort: split
 import pyqtgraph as pg  # After PyQt5, or it may pick another Qt.
 
-from ..analysis.evidence import ORDERS
+from ..analysis.export.plot_data import ORDERS
 
 Message = dict[str, Any]
 

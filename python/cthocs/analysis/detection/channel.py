@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tunes, filters and resamples, all in one pass through the frequency domain."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.fft import fft, ifft, next_fast_len
+
+from ..._arguments import Samples
+from .clock_images import ClockImages
+
+# The share of a passband, at each end, over which the filter falls to zero.
+EDGE_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Band:
+    low_hz: float
+    high_hz: float
+
+    @classmethod
+    def around(cls, center_hz: float, width_hz: float) -> "Band":
+        return cls(center_hz - width_hz / 2, center_hz + width_hz / 2)
+
+    @property
+    def center_hz(self) -> float:
+        return (self.low_hz + self.high_hz) / 2
+
+    @property
+    def width_hz(self) -> float:
+        return self.high_hz - self.low_hz
+
+    def scaled(self, factor: float) -> "Band":
+        return Band.around(self.center_hz, factor * self.width_hz)
+
+    def shifted(self, shift_hz: float) -> "Band":
+        return Band(self.low_hz + shift_hz, self.high_hz + shift_hz)
+
+    def within(self, other: "Band") -> "Band":
+        """The part that both share; its width is negative if there is none."""
+        return Band(max(self.low_hz, other.low_hz), min(self.high_hz, other.high_hz))
+
+    def share_in(self, other: "Band") -> float:
+        return max(self.within(other).width_hz, 0) / self.width_hz
+
+    def is_like(self, other: "Band") -> bool:
+        return min(self.share_in(other), other.share_in(self)) > 0.6
+
+    def holds(self, frequency_hz: ArrayLike) -> NDArray[np.bool_]:
+        return np.abs(np.asarray(frequency_hz) - self.center_hz) <= self.width_hz / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """Uniform samples of a band. Sample 0 is at time 0, and all frequencies are the recording's.
+
+    A passband may reach beyond half the recording's rate, where a complex spectrum wraps round.
+    If they come from zero-filled samples, `kept_rate_hz` is the mean rate of those that were kept,
+    and `images` are their clock's.
+    """
+
+    samples: Samples
+    rate_hz: float
+    center_hz: float
+    passband: Band
+    kept_rate_hz: float = field(default=np.inf, kw_only=True)
+    images: ClockImages | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def bins(self) -> Samples:
+        """The Fourier transform. A tone on a bin has its own amplitude there."""
+        return fft(self.samples, next_fast_len(len(self.samples)), norm="forward")
+
+    def narrowed(self, center_hz: float, passband: Band, min_rate_hz: float) -> "Channel":
+        """The centre moves to the nearest FFT bin, and the rate up to a fast FFT length."""
+        step_hz = self.rate_hz / len(self.bins)
+        length = next_fast_len(int(np.ceil(max(min_rate_hz, passband.width_hz) / step_hz - 1e-6)))
+        first, centre, stop = (
+            round((hz - self.center_hz) / step_hz)
+            for hz in (passband.low_hz, center_hz, passband.high_hz)
+        )
+        kept = self.bins.take(np.arange(first, min(stop, first + length)), mode="wrap")
+        if len(kept) < len(self.bins) and (edge := int(EDGE_SHARE * len(kept))):
+            slope = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge).astype(np.float32) ** 2
+            kept[:edge] *= slope
+            kept[-edge:] *= slope[::-1]
+        spectrum = np.zeros(length, np.complex64)
+        start = (first - centre) % length
+        before_end, wrapping = kept[: length - start], kept[length - start :]
+        spectrum[start : start + len(before_end)], spectrum[: len(wrapping)] = before_end, wrapping
+        count = max(1, round(len(self.samples) * length / len(self.bins)))
+        samples = ifft(spectrum, norm="forward", overwrite_x=True)[:count]
+        center_hz = self.center_hz + centre * step_hz
+        return Channel(
+            samples,
+            length * step_hz,
+            center_hz,
+            passband,
+            kept_rate_hz=self.kept_rate_hz,
+            images=self.images,
+        )
+
+
+def powers_of(samples: Samples) -> NDArray[np.float32]:
+    """|x|², without the square root that `abs` takes."""
+    return np.square(samples.real) + np.square(samples.imag)
+
+
+def phasors(turns: ArrayLike) -> Samples:
+    """exp(j 2π turns), in single precision however many turns there are."""
+    turns = np.asarray(turns)
+    angles = ((turns - np.rint(turns)) * (2 * np.pi)).astype(np.float32)
+    result = np.empty(angles.shape, np.complex64)
+    result.real, result.imag = np.cos(angles), np.sin(angles)
+    return result
+
+
+def wrapped(frequency_hz: ArrayLike, period_hz: float) -> NDArray[np.float64]:
+    """The alias in [-period / 2, period / 2)."""
+    return (np.asarray(frequency_hz) + period_hz / 2) % period_hz - period_hz / 2

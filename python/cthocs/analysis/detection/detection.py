@@ -1,0 +1,178 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a segment to its emissions: the band, then its bursts, then the band while they last."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .bursts import MIN_BURST_TIME, group_bursts
+from .channel import Band, Channel
+from .blanking import FADE_SHARE
+from .gated_channel import GatedChannel
+from .segments import Segment, find_segments
+from .spectrum import Floats, Spectrum, power_of_two_near
+
+# In widths of the segment.
+_SEARCH_PASSBAND = 4.0
+_FINAL_PASSBAND = 3.0
+_FINAL_RATE = 5.0  # At which the fourth power of the band does not alias.
+
+# How many symbols, roughly, are analysed at these SNRs. More would only take longer.
+_SNRS_DB, _CYCLES = (14, 20), (26_000, 8000)
+_MAX_BURSTS = 256
+_MAX_GROUPS = 4
+_MIN_CYCLES = 4 * MIN_BURST_TIME  # No band is taken as narrower than this many over the window.
+_MIN_CELLS = 4
+_ZOOM = 2.5
+_LINE_CELLS = 4.5
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """A channel, the segment that it makes while it is on, and each burst's start and end."""
+
+    channel: GatedChannel
+    segment: Segment
+    bursts_s: Floats
+
+    @property
+    def on_s(self) -> float:
+        return float(np.diff(self.bursts_s).sum())
+
+    def repeats(self, other: "Detection") -> bool:
+        band, others = self.segment.band, other.segment.band
+        shares = (
+            band.share_in(others),
+            others.share_in(band),
+            self.share_of_time_in(other),
+            other.share_of_time_in(self),
+        )
+        return min(shares) > 0.85
+
+    def share_of_time_in(self, other: "Detection") -> float:
+        return _share_of_time(self.bursts_s, other.bursts_s)
+
+
+def narrowest_hz(window: Channel) -> float:
+    return _MIN_CYCLES * window.rate_hz / len(window.samples)
+
+
+def detections(
+    window: Channel,
+    segment: Segment,
+    room: Band,
+    gamma: float,
+    *,
+    is_certain: bool,
+    during_s: Floats | None = None,
+) -> Iterator[Detection]:
+    """One for each group of bursts that has a segment here; `is_certain` spares the first that test.
+
+    `room` is the band that no neighbour takes. The clock will keep `gamma` of these samples.
+    """
+    duration_s = len(window.samples) / window.rate_hz
+    min_width_hz = narrowest_hz(window)
+    band = Band.around(segment.band.center_hz, max(segment.band.width_hz, min_width_hz))
+    wide = window.narrowed(
+        band.center_hz, band.scaled(_SEARCH_PASSBAND).within(room), 2 * band.width_hz
+    )
+    core = band.scaled(1.5).within(room)
+    tight = wide if core == wide.passband else wide.narrowed(band.center_hz, core, wide.rate_hz)
+    snr_db = 10 * np.log10(gamma * segment.top_density / segment.base_density)
+    cycles = float(np.interp(snr_db, _SNRS_DB, _CYCLES))
+    fade = round(FADE_SHARE * len(wide.samples))
+    tight = replace(tight, samples=tight.samples[fade : len(wide.samples) - fade])
+    for group in group_bursts(tight, band.width_hz)[:_MAX_GROUPS]:
+        ends = np.array([(burst.start, burst.stop) for burst in group.bursts])
+        bursts_s = np.where(ends == 0, 0, (ends + fade) / wide.rate_hz)
+        bursts_s[ends == len(tight.samples)] = duration_s
+        if during_s is not None and _share_of_time(bursts_s, during_s) == 0:
+            continue
+        bursts = _affordable(
+            [range(*pair) for pair in ends + fade], wide.rate_hz / band.width_hz, cycles
+        )
+        gated = replace(wide, samples=_end_to_end(wide, bursts))
+        seen = _segment_of(gated, segment, band) or (segment if is_certain else None)
+        if seen and band.width_hz > _ZOOM * max(seen.band.width_hz, min_width_hz):
+            yield from detections(
+                window, seen, room, gamma, is_certain=is_certain, during_s=bursts_s
+            )
+        elif seen:
+            channel = _gated_channel(gated, bursts, seen.band, band.width_hz / _ZOOM)
+            if len(channel.spectrum.density) >= _MIN_CELLS:
+                yield Detection(channel, seen, bursts_s)
+        is_certain = False
+
+
+def _share_of_time(bursts_s: Floats, others_s: Floats) -> float:
+    on_so_far_s = np.cumsum(np.diff(others_s, prepend=others_s[:, :1]))
+    shared_s = np.diff(np.interp(bursts_s, others_s.ravel(), on_so_far_s))
+    return float(shared_s.sum() / np.diff(bursts_s).sum())
+
+
+def _affordable(bursts: list[range], samples_per_cycle: float, cycles: float) -> list[range]:
+    """The longest bursts, or the middle of one, up to the length that is analysed."""
+    budget = int(cycles * samples_per_cycle)
+    chosen = []
+    for burst in sorted(bursts, key=len, reverse=True)[:_MAX_BURSTS]:
+        if budget < MIN_BURST_TIME * samples_per_cycle:
+            break
+        chosen.append(burst[max(0, len(burst) - budget) // 2 :][:budget])
+        budget -= len(chosen[-1])
+    return sorted(chosen, key=lambda burst: burst.start)
+
+
+def _end_to_end(channel: Channel, bursts: list[range]) -> np.ndarray:
+    return np.concatenate([channel.samples[burst.start : burst.stop] for burst in bursts])
+
+
+def _segment_of(gated: Channel, sought: Segment, band: Band) -> Segment | None:
+    """The segment that these bursts make in about this band, if they make one."""
+    spectrum = Spectrum.of(gated, power_of_two_near(len(gated.samples) / 16, 16, 128))
+    if len(spectrum.density) < 3:
+        return None
+    near = [
+        segment
+        for segment in find_segments(spectrum)
+        if segment.band.share_in(band.scaled(2)) > 0.7 and segment.band.within(band).width_hz > 0
+    ]
+    if not near:
+        return None
+    if sought.parts:
+        return sought
+    if alike := [segment for segment in near if segment.band.is_like(band)]:
+        return alike[0]
+    first = near[0]
+    peers = [first.band] + [
+        segment.band
+        for segment in near
+        if segment.power > 0.1 * first.power and segment.band.within(first.band).width_hz < 0
+    ]
+    spanned = Band(min(peer.low_hz for peer in peers), max(peer.high_hz for peer in peers))
+    if len(peers) > 1 and band.share_in(spanned) > 0.6:
+        return sought
+    if first.band.width_hz < _LINE_CELLS * spectrum.step_hz:
+        sidebands = (segment for segment in near[1:] if first.band.share_in(segment.band) == 1)
+        return next((segment for segment in sidebands if segment.power > 0.02 * first.power), first)
+    return first
+
+
+def _gated_channel(gated: Channel, bursts: list[range], band: Band, min_width_hz: float) -> GatedChannel:
+    band = Band.around(band.center_hz, max(band.width_hz, min_width_hz))
+    passband = band.scaled(_FINAL_PASSBAND).within(gated.passband)
+    final = gated.narrowed(band.center_hz, passband, _FINAL_RATE * band.width_hz)
+    ends = np.cumsum([0, *map(len, bursts)])
+    edges = np.rint(ends * len(final.samples) / ends[-1]).astype(np.int64)
+    starts = np.array([burst.start for burst in bursts])
+    starts_s = (starts - ends[:-1]) / gated.rate_hz + edges[:-1] / final.rate_hz
+    return GatedChannel(
+        final.samples,
+        final.rate_hz,
+        final.center_hz,
+        passband,
+        band.width_hz,
+        edges,
+        starts_s,
+        images=final.images,
+    )

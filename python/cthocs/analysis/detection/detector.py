@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The segments of one window, and the room that each has between its neighbours."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .channel import Band, Channel
+from .segments import Segment, broadest_segment, find_segments
+from .joining import joined
+from .detection import Detection, narrowest_hz, detections
+from .spectrum import Spectrum, power_of_two_near, detector_cell_count
+
+# Against a segment's power.
+_SIDELOBE_RATIO = 0.15
+_HARMLESS_RATIO = 0.01
+
+
+class WidebandDetector:
+    """`segments` come with the most powerful first.
+
+    Args:
+        window: All samples, or the kept ones zero-filled and scaled up by 1 / γ.
+        is_circular: Whether the passband's two ends meet.
+        gamma: The share of `window` that the clock has yet to pick.
+    """
+
+    def __init__(self, window: Channel, is_circular: bool, gamma: float) -> None:
+        cells = detector_cell_count(len(window.samples))
+        self.spectrum = Spectrum.of(window, cells, favour_bursts=True, whole=True)
+        if is_circular:
+            self.spectrum = _opened_at_its_lowest(self.spectrum, window.rate_hz)
+        self._window, self._is_circular, self._gamma = window, is_circular, gamma
+        self.segments = joined(find_segments(self.spectrum), window)
+
+    def best_guess(self) -> Segment:
+        return broadest_segment(self.spectrum)
+
+    def detections(self, segment: Segment, *, is_certain: bool = False) -> Iterator[Detection]:
+        return detections(
+            self._window, segment, self._room_for(segment), self._gamma, is_certain=is_certain
+        )
+
+    def detections_within(self, band: Band) -> Iterator[Detection]:
+        """Those in a band that the user chose."""
+        if not self._room_round(band.center_hz).holds(band.center_hz):
+            raise ValueError("a real-valued signal has no band with a negative centre")
+        width_hz = max(1.3 * band.width_hz, 2 * narrowest_hz(self._window))
+        room = Band.around(band.center_hz, width_hz).within(self._room_round(band.center_hz))
+        channel = self._window.narrowed(room.center_hz, room, room.width_hz)
+        cells = power_of_two_near(len(channel.samples) ** 0.5, 16, 256)
+        spectrum = Spectrum.of(channel, cells, favour_bursts=True)
+        segments = [segment for segment in find_segments(spectrum) if segment.band.within(band).width_hz > 0]
+        segments = joined(segments, self._window)
+        segment = segments[0] if segments else broadest_segment(spectrum)
+        return detections(self._window, segment, room, self._gamma, is_certain=not segments)
+
+    def _room_round(self, center_hz: float) -> Band:
+        window = self._window
+        return Band.around(center_hz, window.rate_hz) if self._is_circular else window.passband
+
+    def _room_for(self, segment: Segment) -> Band:
+        """The passband up to the valleys before any neighbour that is strong enough to matter."""
+        room = self._room_round(segment.band.center_hz)
+        frequencies_hz, density = self.spectrum.frequencies_hz, self.spectrum.smoothed(3).density
+        for other in self.segments:
+            is_narrower = other.band.width_hz < 0.7 * segment.band.width_hz
+            is_weak = (
+                other.power < (_SIDELOBE_RATIO if is_narrower else _HARMLESS_RATIO) * segment.power
+            )
+            if is_weak or other.band.within(segment.band).width_hz > 0:
+                continue
+            low, high = sorted((segment.band, other.band), key=lambda band: band.low_hz)
+            gap = Band(low.high_hz, high.low_hz).scaled(1.001)
+            between = np.flatnonzero(gap.holds(frequencies_hz))
+            valley_hz = gap.center_hz
+            if len(between):
+                # A wide, flat valley is room in which to measure the noise.
+                flat = between[density[between] <= 1.3 * density[between].min()]
+                valley_hz = float(frequencies_hz[flat[-1 if low is segment.band else 0]])
+            side = Band(-np.inf, valley_hz) if low is segment.band else Band(valley_hz, np.inf)
+            room = room.within(side)
+        return room
+
+
+def _opened_at_its_lowest(spectrum: Spectrum, rate_hz: float) -> Spectrum:
+    """Cut open where it is quiet, so that a band across half the rate stays in one piece."""
+    smooth = spectrum.smoothed(max(1, len(spectrum.density) // 64)).density
+    if max(smooth[0], smooth[-1]) < 1.5 * smooth.min():
+        return spectrum
+    cut = int(np.argmin(smooth))
+    frequencies_hz = np.r_[spectrum.frequencies_hz[cut:] - rate_hz, spectrum.frequencies_hz[:cut]]
+    return Spectrum(frequencies_hz, np.roll(spectrum.density, -cut), spectrum.looks)

@@ -1,0 +1,235 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One emitter's samples, cut out of a window: all that the blind search sees."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.fft import fft, fftfreq, ifft, next_fast_len
+
+from ... import _lazy_scipy
+from ..._arguments import Indices, Samples
+from ...classification.decision import KeptSamples
+from .channel import Band, Channel, phasors
+from .clock_images import ClockImages
+from .spectrum import Floats, Spectrum, power_of_two_near
+
+_CELL_COUNT = 256
+_MIN_LOOKS = 12
+_DENSE_ENOUGH = 2.0  # Kept samples for each one that the passband needs.
+_LEAST_SQUARES_STEPS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class SparseSamples:
+    """Kept values, their places on a channel's axis, and the rate of the clock's ticks."""
+
+    places: Floats
+    values: Samples
+    rate_hz: float
+
+    def interpolator(self, length: int) -> Any:
+        """The matrix that takes uniform samples to these places, by cubic interpolation."""
+        whole = np.floor(self.places).astype(int)
+        f = (self.places - whole)[:, None]
+        before, after, later = f + 1, f - 1, f - 2
+        weights = np.hstack(
+            [
+                -f * after * later / 6,
+                before * after * later / 2,
+                -before * f * later / 2,
+                before * f * after / 6,
+            ]
+        ).astype(np.float32)
+        columns = np.clip(whole[:, None] + np.arange(-1, 3), 0, length - 1)
+        rows = 4 * np.arange(len(whole) + 1)
+        return _lazy_scipy.sparse.csr_matrix(
+            (weights.ravel(), columns.ravel(), rows), (len(whole), length)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class GatedChannel(Channel):
+    """The bursts end to end, at about five samples for each hertz of `width_hz`.
+
+    Attributes:
+        edges: Where each burst starts, and where the last one ends.
+        starts_s: When each burst starts, from the window's start.
+        sparse: With it, `samples` are these alone, zero-filled and filtered.
+    """
+
+    width_hz: float
+    edges: Indices
+    starts_s: Floats
+    sparse: SparseSamples | None = None
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """Frequencies are from the channel's centre."""
+        cells = power_of_two_near(2 * len(self) / _MIN_LOOKS, 32, _CELL_COUNT)
+        whole = Spectrum.of(self, cells)
+        return replace(whole, frequencies_hz=whole.frequencies_hz - self.center_hz)
+
+    @cached_property
+    def floor_density(self) -> float:
+        return self.floor_beside(Band.around(0, 1.9 * self.width_hz))
+
+    def floor_beside(self, band: Band) -> float:
+        """The level just outside a band, which is given from the channel's centre.
+
+        Where the sides differ, one holds a neighbour or a filter's slope. So a flat one counts.
+        """
+        offsets_hz, density = self.spectrum.frequencies_hz, self.spectrum.density
+        count = max(4, round(0.3 * self.width_hz / self.spectrum.step_hz))
+        sides = density[offsets_hz < band.low_hz][::-1], density[offsets_hz > band.high_hz]
+        tolerance = np.log(1.4 + 2 * self.spectrum.looks**-0.5)
+        levels, flat = [], []
+        for side in (side[:count] for side in sides if len(side) > 2):
+            near, far = (np.median(half) for half in np.array_split(side, 2))
+            levels.append(float(np.median(side)))
+            flat += levels[-1:] if abs(np.log(near / far)) < tolerance else []
+        if not levels:
+            return float(self.spectrum.smoothed(5).density.min())
+        if len(flat) == 2 and max(flat) < 1.5 * min(flat):
+            return float(np.mean(flat))
+        top = np.quantile(density, 0.9)
+        return max((level for level in flat if level < 0.1 * top), default=min(levels))
+
+    @property
+    def least_floor_density(self) -> float:
+        """For the tests that too much noise would let pass."""
+        return min(self.floor_density, 1.2 * float(self.spectrum.smoothed(9).density.min()))
+
+    @cached_property
+    def signal_power(self) -> float:
+        spectrum = self.spectrum
+        inside = spectrum.density[np.abs(spectrum.frequencies_hz) < 0.95 * self.width_hz]
+        excess = np.sum(inside - self.floor_density)
+        return float(max(excess, 1e-3 * inside.sum()) * spectrum.step_hz)
+
+    def times_s(self, places: Floats) -> Floats:
+        """The true times of places on the joined axis."""
+        bursts = np.searchsorted(self.edges[1:-1], places, "right")
+        return self.starts_s[bursts] + (places - self.edges[bursts]) / self.rate_hz
+
+    def filtered(self, offsets_hz: Floats, gains: Floats) -> Samples:
+        """Through a filter with these gains at these distances from the centre, and 0 beyond."""
+        count, step_hz = len(self.bins), self.rate_hz / len(self.bins)
+        first = max(math.ceil(offsets_hz[0] / step_hz), -(count // 2))
+        cells = np.arange(first, min(math.floor(offsets_hz[-1] / step_hz), (count - 1) // 2) + 1)
+        response = np.zeros(count, np.float32)
+        response[cells] = np.interp(cells * step_hz, offsets_hz, gains)
+        return ifft(self.bins * response, norm="forward", overwrite_x=True)[: len(self)]
+
+    def low_passed(self, half_width_hz: float) -> Samples:
+        """Several tests ask for the same, so it cannot be written to."""
+        if half_width_hz not in self._low_passed:
+            corners_hz = half_width_hz * np.array([-1.1, -0.9, 0.9, 1.1])
+            samples = self.filtered(corners_hz, np.array([0.0, 1, 1, 0]))
+            samples.flags.writeable = False
+            self._low_passed[half_width_hz] = samples
+        return self._low_passed[half_width_hz]
+
+    @cached_property
+    def _low_passed(self) -> dict[float, Samples]:
+        return {}
+
+    def without_drift(self, drift_hz: Floats) -> "GatedChannel":
+        """With this frequency, given at each sample, taken out; and so perhaps narrower."""
+        turns, sparse = np.cumsum(drift_hz) / self.rate_hz, self.sparse
+        if sparse:
+            at_places = np.interp(sparse.places, np.arange(len(self)), turns)
+            sparse = replace(sparse, values=sparse.values * phasors(-at_places))
+        steady = replace(self, samples=self.samples * phasors(-turns), sparse=sparse)
+        shrinking = np.clip(steady.span_hz(0.9) / self.span_hz(0.9), 1 / 6, 1)
+        return replace(steady, width_hz=float(shrinking * self.width_hz))
+
+    def span_hz(self, power_share: float, *, with_lines: bool = True) -> float:
+        """The width of the band that holds this middle share of the signal's power."""
+        density = self.spectrum.density if with_lines else self.spectrum.without_lines
+        totals = np.cumsum(np.maximum(density - self.floor_density, 0))
+        first, last = np.searchsorted(totals, totals[-1] * (1 + power_share * np.r_[-1, 1]) / 2)
+        return float(last - first + 1) * self.spectrum.step_hz
+
+    @property
+    def line_share(self) -> float:
+        """Of the signal's power, what lies in spectral lines."""
+        spectrum = self.spectrum
+        excess = spectrum.density - spectrum.without_lines
+        is_line = excess > (0.3 + 3 * spectrum.looks**-0.5) * spectrum.without_lines
+        return float(excess[is_line].sum()) * spectrum.step_hz / self.signal_power
+
+    @property
+    def has_line(self) -> bool:
+        spectrum = self.spectrum
+        inside = spectrum.density[np.abs(spectrum.frequencies_hz) < 0.6 * self.width_hz]
+        return len(inside) > 0 and inside.max() > 6 * np.median(inside)
+
+    def from_sparse(self, sparse: SparseSamples) -> "GatedChannel":
+        """The same band and bursts, as these samples alone show them."""
+        spread = sparse.interpolator(len(self)).T @ sparse.values
+        scaled = (spread * (len(self) / len(sparse.values))).astype(np.complex64)
+        zero_filled = replace(self, samples=scaled, sparse=sparse)
+        passband = self.passband.shifted(-self.center_hz)
+        edges_hz = np.array([passband.low_hz, passband.high_hz])
+        return replace(zero_filled, samples=zero_filled.filtered(edges_hz, np.ones(2)))
+
+    def kept_per_cycle(self, band_hz: float) -> float:
+        """How many samples there are for each one that a band of this width needs."""
+        count = len(self.sparse.values) if self.sparse else len(self)
+        return count * self.rate_hz / len(self) / band_hz
+
+    def rebuilt(self, band: Band) -> "GatedChannel":
+        """Uniform samples of `band` that fit the kept ones best, in the least-squares sense."""
+        if self.sparse is None:
+            return self
+        length = next_fast_len(len(self))
+        matrix = self.sparse.interpolator(length)
+        inside = band.holds(self.center_hz + fftfreq(length, 1 / self.rate_hz))
+        operator = _lazy_scipy.sparse_linalg.LinearOperator(
+            matrix.shape,
+            matvec=lambda cells: matrix @ ifft(cells * inside, norm="ortho"),
+            rmatvec=lambda values: fft(matrix.T @ values, norm="ortho") * inside,
+            dtype=np.complex64,
+        )
+        # The damping keeps the noise from growing where samples are few.
+        damping = 0.05 * (len(self.sparse.values) / length) ** 0.5
+        cells = _lazy_scipy.sparse_linalg.lsqr(
+            operator, self.sparse.values, damping, iter_lim=_LEAST_SQUARES_STEPS
+        )[0]
+        samples = ifft(cells * inside, norm="ortho")[: len(self)].astype(np.complex64)
+        return replace(
+            self, samples=samples, sparse=None, images=None, passband=self.passband.within(band)
+        )
+
+
+def sampled(
+    channel: GatedChannel,
+    kept: KeptSamples,
+    rate_hz: float,
+    images: ClockImages | None,
+    is_filtered: bool,
+) -> GatedChannel:
+    """The channel as the kept samples show it.
+
+    With `is_filtered` the clock samples the front end's output, and `kept` gives only the times.
+    """
+    times_s = kept.indices / rate_hz
+    bursts = np.maximum(np.searchsorted(channel.starts_s, times_s, "right") - 1, 0)
+    places = channel.edges[bursts] + (times_s - channel.starts_s[bursts]) * channel.rate_hz
+    inside = (places >= channel.edges[bursts]) & (places < channel.edges[bursts + 1] - 1)
+    values = kept.values[inside] * phasors(-channel.center_hz * times_s[inside])
+    sparse = SparseSamples(places[inside], values, rate_hz)
+    if is_filtered:
+        sparse = replace(sparse, values=sparse.interpolator(len(channel)) @ channel.samples)
+        images = images and replace(images, first_guess=channel.spectrum.density)
+    if len(values) == 0:
+        return replace(channel, samples=np.zeros_like(channel.samples))
+    channel = replace(channel, images=images).from_sparse(sparse)
+    is_dense = channel.kept_per_cycle(channel.passband.width_hz) >= _DENSE_ENOUGH
+    return channel.rebuilt(channel.passband) if is_dense else channel

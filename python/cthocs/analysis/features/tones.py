@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds steady tones among the bins of a long Fourier transform."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import ifft
+from scipy.ndimage import maximum_filter1d
+
+from ..._arguments import Samples
+from ..detection.channel import Band, Channel, powers_of
+from ..detection.spectrum import Floats, median
+
+_TONE_RATIO = 30.0  # Over the median, which noise exceeds in one bin of a billion.
+_TONE_REACH_BINS = 6
+_NEARBY_BINS = 256
+_MIN_SHARE = 0.01  # Of the band's power.
+_MAX_RIVAL_SHARE = 0.2  # Frames, FM and FSK have several lines.
+_MIN_PEDESTAL = 1.3  # Over the floor.
+
+
+@dataclass(frozen=True)
+class Tone:
+    """`bins` are those that hold it, with its skirts."""
+
+    frequency_hz: float
+    power: float
+    bins: range
+
+    @classmethod
+    def all_in(
+        cls, powers: Floats, medians: Floats | float, first_bin: int, step_hz: float
+    ) -> list["Tone"]:
+        is_tone = maximum_filter1d(powers > _TONE_RATIO * medians, 2 * _TONE_REACH_BINS + 1)
+        ends = np.flatnonzero(np.diff(is_tone, prepend=False, append=False)).reshape(-1, 2)
+        tones = []
+        for start, stop in ends.tolist():
+            part = powers[start:stop].astype(float)
+            bins = range(first_bin + start, first_bin + stop)
+            tones.append(cls(float(np.average(bins, weights=part**2)) * step_hz, part.sum(), bins))
+        return tones
+
+
+def lone_tone_in(channel: Channel, band: Band, floor_density: float) -> Tone | None:
+    """The band's one strong line, if more than the floor lies under it."""
+    step_hz = channel.rate_hz / len(channel.bins)
+
+    def powers_in(band: Band) -> tuple[Floats, int]:
+        first, stop = round(band.low_hz / step_hz), round(band.high_hz / step_hz) + 1
+        return powers_of(channel.bins.take(np.arange(first, stop), mode="wrap")), first
+
+    powers, first = powers_in(Band.around(band.center_hz, min(band.width_hz, channel.rate_hz)))
+    peak = int(np.argmax(powers))
+    if powers[peak] < _MIN_SHARE / 2 * powers.sum():
+        return None
+    nearby, _ = powers_in(Band.around((first + peak) * step_hz, 2 * _NEARBY_BINS * step_hz))
+    usual = float(median(nearby))
+    if usual / np.log(2) < _MIN_PEDESTAL * floor_density * step_hz:
+        return None
+    tones = sorted(Tone.all_in(powers, usual, first, step_hz), key=lambda tone: -tone.power)
+    if not tones or any(rival.power > _MAX_RIVAL_SHARE * tones[0].power for rival in tones[1:2]):
+        return None
+    return tones[0] if len(tones[0].bins) < _NEARBY_BINS else None
+
+
+def waveform_of(tones: list[Tone], channel: Channel) -> Samples:
+    bins = np.zeros_like(channel.bins)
+    numbers = np.concatenate([tone.bins for tone in tones]) % len(bins)
+    bins[numbers] = channel.bins[numbers]
+    return ifft(bins, norm="forward", overwrite_x=True)[: len(channel.samples)]

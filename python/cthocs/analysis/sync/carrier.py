@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Follows a spectral line that may drift, wander or jump."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _native
+from ..detection.channel import phasors, wrapped
+from ..detection.spectrum import Floats
+from ..detection.pieces import Pieces, Smoothing, peak_offset, unwrapped_turns
+
+_MIN_PIECE_LENGTH = 24
+_SHORTENING = 4
+_MOVE_COSTS_NATS = [1.5, 2.5, 3.5, 4.5]
+_CHIRP_COST_NATS = 6.0
+_CHIRP_ROUNDS = 2
+_SURE_NATS = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A line's phase at each value, in turns.
+
+    Attributes:
+        cost_nats: What it takes to describe its frequency, which was fitted to the same values.
+        gain_nats: Twice the sum of the values' parts along the phase.
+    """
+
+    turns: Floats
+    cost_nats: float
+    gain_nats: float
+    smoothing: Smoothing
+
+    @property
+    def net_nats(self) -> float:
+        return self.gain_nats - self.cost_nats
+
+    def trend(self, bursts: Pieces, times: Floats) -> tuple[float, float]:
+        """The mean frequency in turns a value, and its change for each unit of `times`."""
+        steps = np.diff(self.turns)
+        # Weights that peak in a burst's middle make this a least-squares fit of the phase.
+        since = np.arange(len(self.turns)) - bursts.spread(bursts.edges[:-1])
+        weights = (since * (bursts.spread(bursts.lengths) - since))[1:].astype(float)
+        offsets = times[1:] - np.average(times[1:], weights=weights)
+        slope = np.sum(weights * offsets * steps) / np.sum(weights * offsets**2)
+        return float(np.average(steps, weights=weights)), float(slope)
+
+
+def track_line(line: NDArray, bursts: Pieces, times: Floats, min_half_window: int = 8) -> Track:
+    """The simplest frequency that explains the line: constant, a ramp, or a free path.
+
+    `line` is scaled as for `Smoothing.of_phase`. `times` rise by one a value within a burst.
+    """
+
+    def follow(frequencies: Floats, cost_nats: float) -> Track:
+        coarse = np.cumsum(frequencies)
+        smoothing = Smoothing.of_phase(line * phasors(-coarse), bursts, min_half_window)
+        turns = coarse + unwrapped_turns(smoothing.sums)
+        return Track(turns, cost_nats, smoothing.score_nats, smoothing)
+
+    steady = _steady(line, bursts)
+    best = follow(np.full(len(line), steady.frequencies[0]), steady.cost_nats)
+    if best.smoothing.is_whole and steady.evidence_nats > 10 * _SURE_NATS:
+        return best
+
+    ramp, rest = np.zeros(len(line)), line
+    for _ in range(_CHIRP_ROUNDS):
+        path = find_frequency_track(rest, bursts, may_jump=True)
+        if path is None or path.evidence_nats < max(_SURE_NATS / 2, steady.evidence_nats / 2):
+            break
+        free = follow(ramp + path.at_each_value(bursts), path.cost_nats)
+        ramp = ramp + path.slope(times) * (times - times.mean())
+        rest = line * phasors(-np.cumsum(ramp))
+        steady = _steady(rest, bursts)
+        chirp = follow(ramp + steady.frequencies[0], steady.cost_nats + _CHIRP_COST_NATS)
+        best = max(best, free, chirp, key=lambda track: track.net_nats)
+    return best
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyTrack:
+    """A frequency for each piece, in turns a value."""
+
+    pieces: Pieces
+    frequencies: Floats
+    strengths: Floats
+    cost_nats: float
+    evidence_nats: float
+
+    def at_each_value(self, bursts: Pieces) -> Floats:
+        """Interpolated within each burst."""
+        middles = self.pieces.middles
+        firsts = np.searchsorted(middles, bursts.edges)
+        low, high = (bursts.spread(middles[ends]) for ends in (firsts[:-1], firsts[1:] - 1))
+        return np.interp(np.clip(np.arange(len(low)), low, high), middles, self.frequencies)
+
+    def slope(self, times: Floats) -> float:
+        middles = times[self.pieces.middles.astype(int)]
+        return float(np.polyfit(middles - times[0], self.frequencies, 1, w=self.strengths**0.5)[0])
+
+
+def find_frequency_track(line: NDArray, bursts: Pieces, may_jump: bool) -> FrequencyTrack | None:
+    """The likeliest path through short spectra, over a ladder of their lengths."""
+    paths = []
+    length = bursts.typical_length / (1 if len(bursts) > 2 else _SHORTENING)
+    while length >= _MIN_PIECE_LENGTH:
+        paths.append(_viterbi_track(line, Pieces.cut(bursts.edges, math.ceil(length)), may_jump))
+        length /= _SHORTENING
+    return max(paths, key=lambda path: path.evidence_nats, default=None)
+
+
+def _strengths(line: NDArray, pieces: Pieces) -> NDArray[np.float32]:
+    """Each piece's spectrum, with a mean of one."""
+    powers = pieces.powers(line)
+    return powers / (powers.mean(axis=1, keepdims=True) + 1e-30)
+
+
+def _steady(line: NDArray, bursts: Pieces) -> FrequencyTrack:
+    pieces = Pieces.cut(bursts.edges, 1.3 * bursts.typical_length)
+    strengths = _strengths(line, pieces)
+    pooled = (pieces.lengths / pieces.lengths.max()) @ strengths
+    cell, count = int(np.argmax(pooled)), len(pooled)
+    offset = peak_offset(*pooled.take([cell - 1, cell, cell + 1], mode="wrap"))
+    frequencies = np.full(len(pieces), wrapped((cell + offset) / count, 1))
+    return _judged(pieces, frequencies, strengths[:, cell], math.log(count))
+
+
+def _viterbi_track(line: NDArray, pieces: Pieces, may_jump: bool) -> FrequencyTrack:
+    strengths = _strengths(line, pieces)
+    count = strengths.shape[1]
+    # With the line in the middle, no path has to cross the spectrum's ends.
+    first = int(np.argmax(strengths.sum(axis=0))) - count // 2
+    strengths = np.roll(strengths, -first, axis=1)
+    jump_nats = 2 * math.log(count) + 6 if may_jump else math.inf
+    cells, cost_nats = _native.best_path(strengths, _MOVE_COSTS_NATS, jump_nats)
+    before, peak, after = (
+        strengths[np.arange(len(pieces)), (cells + step) % count] for step in (-1, 0, 1)
+    )
+    frequencies = (first + cells + peak_offset(before, peak, after)) / count
+    frequencies -= round(float(np.median(frequencies)))
+    # Each piece's frequency is also refined within its cell, which costs about a nat.
+    return _judged(pieces, frequencies, peak, math.log(count) + cost_nats + len(pieces))
+
+
+def _judged(pieces: Pieces, frequencies: Floats, strengths: NDArray, cost_nats: float) -> FrequencyTrack:
+    mean = max(1.0, float(strengths.mean()))
+    evidence_nats = len(pieces) * (mean - 1 - math.log(mean)) - cost_nats
+    return FrequencyTrack(pieces, frequencies, strengths + 1e-9, cost_nats, evidence_nats)

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Takes a large carrier drift out of a channel before its lines are searched."""
+
+import numpy as np
+from scipy.fft import fft, ifft, ifftshift, next_fast_len
+
+from ..detection.gated_channel import GatedChannel
+from ..detection.spectrum import Floats
+from ..detection.pieces import Pieces
+from .carrier import find_frequency_track
+
+_CENTROID_PIECES = 12
+_MIN_SWEEP_WIDTHS = 0.04
+_MIN_SWEEP_DEVIATIONS = 5.0
+_RIDGE_BAND_WIDTHS = 2.2
+_RIDGE_NATS = 40.0
+
+
+def centroid_drift_hz(channel: GatedChannel) -> Floats | None:
+    """The curve that the spectrum's centre follows, at each sample, if it clearly has one."""
+    if len(channel) < 100 * _CENTROID_PIECES:
+        return None
+    pieces = Pieces.cut(channel.edges, len(channel) / _CENTROID_PIECES)
+    samples = channel.low_passed(channel.width_hz)
+    # At this lag the noise, which is white over the passband, hardly pulls towards the middle.
+    lag = max(1, round(channel.rate_hz / (2 * channel.width_hz) - 0.5))
+    steps = pieces.sums(samples * np.roll(samples, lag).conj())
+    centers_hz = np.unwrap(np.angle(steps)) * channel.rate_hz / (2 * np.pi * lag)
+    times_s = channel.times_s(np.arange(len(channel), dtype=float))
+    places = (times_s - times_s.mean()) / np.ptp(times_s)
+    for degree in (2, 1) if len(channel.edges) != 3 else (1,):
+        curve, covariance = np.polyfit(
+            places[pieces.middles.astype(int)], centers_hz, degree, w=np.abs(steps) ** 0.5, cov=True
+        )
+        least_hz = _MIN_SWEEP_WIDTHS * channel.width_hz * degree**2
+        if abs(curve[0]) > max(least_hz, _MIN_SWEEP_DEVIATIONS * covariance[0, 0] ** 0.5):
+            drift_hz = np.polyval(curve, places)
+            return drift_hz - drift_hz.mean()
+    return None
+
+
+def ridge_drift_hz(channel: GatedChannel) -> Floats | None:
+    """The wander of the clearest line of x² or x⁴, if that line is not steady."""
+    samples = channel.low_passed(0.8 * channel.width_hz)
+    limited = samples / np.sqrt(np.abs(samples) ** 2 + np.mean(np.abs(samples) ** 2) + 1e-30)
+    best_nats, drift_hz = _RIDGE_NATS, np.zeros(1)
+    for power in (2, 4):
+        product = _whitened(
+            limited**power, _RIDGE_BAND_WIDTHS * channel.width_hz / channel.rate_hz
+        )
+        ratio = len(product) / len(channel)
+        bursts = Pieces(np.unique(np.rint(channel.edges * ratio).astype(np.int64)))
+        path = find_frequency_track(product, bursts, may_jump=False)
+        if path and path.evidence_nats > best_nats:
+            places = np.arange(len(channel)) * ratio
+            frequencies = np.interp(places, path.pieces.middles, path.frequencies)
+            best_nats, drift_hz = (
+                path.evidence_nats,
+                frequencies * ratio * channel.rate_hz / power,
+            )
+    is_steady = np.ptp(drift_hz) * len(channel) < channel.rate_hz
+    return None if is_steady else drift_hz - drift_hz.mean()
+
+
+def _whitened(product: np.ndarray, share: float) -> np.ndarray:
+    """This share of its band, made flat, so that noise is as strong in one cell as in another."""
+    cells = fft(product, next_fast_len(len(product)))
+    count = next_fast_len(max(32, int(share * len(cells))))
+    kept = cells.take(np.arange(count) - count // 2, mode="wrap")
+    bands = Pieces.cut(np.array([0, count]), count / 16)
+    levels = [np.median(part) for part in np.split(np.abs(kept), bands.edges[1:-1])]
+    flat = kept / (np.interp(np.arange(count), bands.middles, levels) + 1e-30)
+    return ifft(ifftshift(flat))[: round(len(product) * count / len(cells))]

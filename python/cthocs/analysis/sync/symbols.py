@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Soft symbols, made ready for a constellation to be fitted to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_toeplitz
+
+from ... import _native
+from ...classification.baseband import Baseband, LinearModel
+from ..detection.channel import phasors
+from ..detection.gated_channel import GatedChannel
+from ..detection.spectrum import Floats
+from ..detection.pieces import Pieces, Smoothing
+from .pulse_fit import ShapeFit
+from .timing import SymbolClock
+
+MAX_NOISE_SHARE = 0.85
+_FAST_GAIN_HALF_WINDOW = 24
+_SLOW_GAIN_HALF_WINDOW = 400
+_SHARED_VARIANCE = 0.6
+_PREDICTOR_ORDER = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """Value k has the power 1 + variances[k]. Of that 1, about `noise_share` is noise too.
+
+    Attributes:
+        noise_error: The relative standard error of `noise_share`.
+        noise_density: The noise per hertz that it stands for.
+    """
+
+    values: NDArray[np.complex128]
+    variances: Floats
+    bursts: Pieces
+    times_symbols: Floats
+    noise_share: float
+    noise_error: float
+    noise_density: float
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def look_gaussian(self) -> bool:
+        """Whether they lack the C42 that any constellation would show at this little noise."""
+        power = np.minimum(np.abs(self.values) ** 2, 8)
+        is_clear = self.noise_share < 0.3 and not self.variances.any()
+        return bool(is_clear and np.mean(power**2) / np.mean(power) ** 2 > 1.88)
+
+
+def estimate_symbols(channel: GatedChannel, clock: SymbolClock, fit: ShapeFit) -> Symbols:
+    """By the best linear estimate, which on uniform samples is the matched filter."""
+    pulse, sparse = fit.shape.pulse, channel.sparse
+    assert pulse is not None
+    places = np.arange(len(channel))
+    turns_per_sample = fit.offset_hz / channel.rate_hz
+    if sparse is None:
+        power = fit.signal_power / pulse.energy
+        noise_density, noise_error = fit.noise_density, fit.noise_error
+        noise_ratio = np.clip(noise_density * channel.rate_hz / power, 1e-3, 1e3)
+        values = channel.samples * phasors(-turns_per_sample * places)
+        estimator = _native.SymbolEstimator(pulse.native(), clock.times_symbols, values)
+        soft = estimator.symbols(0.0, noise_ratio)
+    else:
+        values = sparse.values * phasors(-turns_per_sample * sparse.places)
+        times = np.interp(sparse.places, places, clock.times_symbols)
+        model = LinearModel(Baseband(times, values), pulse, None)
+        soft, power = model.symbols(model.delay_symbols), model.amplitude**2
+        noise_density = model.noise_ratio * power / sparse.rate_hz
+        spare_samples = max(len(values) - len(clock.numbers), 0.05 * len(values))
+        noise_error = spare_samples**-0.5 / _SHARED_VARIANCE
+
+    chosen = np.clip(clock.numbers - soft.first_symbol, 0, len(soft.values) - 1)
+    values, variances = soft.values[chosen], soft.variances[chosen]
+    # What all symbols' variances share becomes the level that the fit may adjust.
+    if sparse is None:
+        shared, variances = float(np.median(variances)), np.zeros(len(values))
+        noise_share = shared * power / (np.mean(np.abs(values) ** 2) + 1e-30)
+    else:
+        shared = _SHARED_VARIANCE * float(np.quantile(variances, 0.02))
+        noise_share = shared / (1 + shared)
+        variances = np.maximum(variances - shared, 0) / (1 + shared)
+    return Symbols(
+        agc(values, variances, clock.bursts, _SLOW_GAIN_HALF_WINDOW),
+        variances,
+        clock.bursts,
+        clock.true_times_symbols,
+        min(float(noise_share), MAX_NOISE_SHARE),
+        noise_error,
+        noise_density,
+    )
+
+
+def agc(
+    values: NDArray,
+    variances: Floats,
+    bursts: Pieces,
+    min_half_window: int = _FAST_GAIN_HALF_WINDOW,
+) -> NDArray[np.complex128]:
+    """At unit power, with any fading and any difference between the bursts taken out."""
+    weights = (1 + variances) ** -2.0
+    power = np.abs(values) ** 2 / (1 + variances)
+    mean = np.average(power, weights=weights) + 1e-30
+    excess = (np.minimum(power / mean, 6) - 1) * weights / weights.mean()
+    scatter = np.mean(excess**2) + 1e-6
+    smoothing = Smoothing.of_level(excess, scatter, bursts, min_half_window)
+    if smoothing.score_nats > 5:
+        gains = np.maximum(1 + smoothing.sums / np.maximum(smoothing.counts, 1), 0.05)
+        values, power = values / np.sqrt(gains), power / gains
+    # An impulse must not set the scale.
+    usual = np.minimum(power, 8 * np.average(power, weights=weights))
+    return values / np.sqrt(np.average(usual, weights=weights) + 1e-30)
+
+
+def predictable_share(values: NDArray) -> float:
+    """The share of the power that past values foretell: 0 for data, 1 for a few tones."""
+    order = min(_PREDICTOR_ORDER, len(values) // 8)
+    tapered = values * np.hanning(len(values) + 2)[1:-1] ** 0.25
+    lags = np.array([np.vdot(tapered[: len(values) - i], tapered[i:]) for i in range(order + 1)])
+    lags[0] = lags[0] * (1 + 1e-6) + 1e-30
+    weights = solve_toeplitz((lags[:-1], lags[:-1].conj()), lags[1:])
+    return float(np.vdot(lags[1:], weights).real / lags[0].real - order / len(values))
