@@ -2,7 +2,7 @@
 """Seeded random captures with their truth, at a sample rate of 1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,10 +38,10 @@ class Scene:
     kind: str
     label: str | None
     symbol_rate: float | None = None
-    settings: dict[str, Any] = field(default_factory=dict)
+    bandwidth: float | None = None
 
 
-def _log_uniform(random: Generator, low: float, high: float) -> float:
+def log_uniform(random: Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
@@ -55,25 +55,25 @@ def cspb_like(number: int, labels: tuple[str, ...] = CSPB_LABELS, length: int = 
     snr_db = random.triangular(0, 13, 13)
     x, bandwidth = modulated(random, label, length, **settings)
     x = noisy(random, tuned(x, random.uniform(-0.02, 0.02)), bandwidth, snr_db)
-    x *= _log_uniform(random, 1e-5, 1e4)
-    return Scene(x, label, label, 1 / settings["samples_per_symbol"], settings | {"snr_db": snr_db})
+    x *= log_uniform(random, 1e-5, 1e4)
+    return Scene(x, label, label, 1 / settings["samples_per_symbol"], bandwidth)
 
 
 def noise(number: int) -> Scene:
     random = np.random.default_rng([2, number])
     kind = ("white", "coloured", "impulsive", "DC offset")[number % 4]
-    x = white_noise(random, round(_log_uniform(random, 4096, 131072)))
+    x = white_noise(random, round(log_uniform(random, 4096, 131072)))
     if kind == "coloured":
-        low_pass = butter(random.integers(1, 7), _log_uniform(random, 0.02, 0.9))
-        floor = _log_uniform(random, 1e-3, 0.3) * white_noise(random, len(x))
+        low_pass = butter(random.integers(1, 7), log_uniform(random, 0.02, 0.9))
+        floor = log_uniform(random, 1e-3, 0.3) * white_noise(random, len(x))
         x = tuned(lfilter(*low_pass, x), random.uniform(-0.3, 0.3)) + floor
     elif kind == "impulsive":
-        hits = random.random(len(x)) < _log_uniform(random, 1e-4, 3e-2)
+        hits = random.random(len(x)) < log_uniform(random, 1e-4, 3e-2)
         ringing = random.uniform(0, 0.9) ** np.arange(32)
         impulses = np.convolve(hits * white_noise(random, len(x)), ringing, "same")
-        x += _log_uniform(random, 5, 100) * impulses
+        x += log_uniform(random, 5, 100) * impulses
     elif kind == "DC offset":
-        x += _log_uniform(random, 0.1, 100) * white_noise(random, 1)
+        x += log_uniform(random, 0.1, 100) * white_noise(random, 1)
     return Scene(x, kind, None)
 
 
@@ -82,7 +82,7 @@ def stranger(number: int) -> Scene:
     random = np.random.default_rng([3, number])
     kinds = ("OFDM", "FM", "FM of tones", "AM", "SSB", "32QAM", "8FSK", "chirp")
     kind, n = kinds[number % len(kinds)], np.arange(2 * LENGTH)
-    cutoff = _log_uniform(random, 0.004, 0.03)
+    cutoff = log_uniform(random, 0.004, 0.03)
     audio = low_passed_noise(random, len(n), cutoff)
     if kind == "OFDM":
         size = int(random.choice([64, 256, 1024]))
@@ -110,7 +110,7 @@ def stranger(number: int) -> Scene:
         shifts = random.uniform(size=len(n))[(n // period).astype(int)]
         x = np.exp(2j * np.pi * bandwidth * np.cumsum((n / period + shifts) % 1 - 0.5))
     x = noisy(random, tuned(x, random.uniform(-0.05, 0.05)), bandwidth, random.uniform(10, 30))
-    return Scene(x, kind, "unknown")
+    return Scene(x, kind, "unknown", {"32QAM": 5 * cutoff, "8FSK": cutoff}.get(kind), bandwidth)
 
 
 def _in_bursts(random: Generator, make: Callable[[], Signal], samples_per_symbol: float) -> Signal:
@@ -133,11 +133,11 @@ def in_the_field(number: int) -> Scene:
     )
     kind, label = kinds[number % len(kinds)], FIELD_LABELS[number % len(FIELD_LABELS)]
     spans = {kinds[0]: (30, 500), kinds[1]: (2, 3), "neighbours": (12, 30), "real audio": (8, 30)}
-    samples_per_symbol = _log_uniform(random, *spans.get(kind, (5, 20)))
+    samples_per_symbol = log_uniform(random, *spans.get(kind, (5, 20)))
     settings: dict[str, Any] = {
         "samples_per_symbol": samples_per_symbol,
         "roll_off": None if label == "ook" else random.uniform(0.2, 0.8),
-        "index": random.uniform(0.25, 0.7) if label == "4fsk" else _log_uniform(random, 0.6, 3),
+        "index": random.uniform(0.25, 0.7) if label == "4fsk" else log_uniform(random, 0.6, 3),
         "bandwidth_time": random.choice([0, 0.3, 0.5] if label == "msk" else [0, 1]),
     }
     settings["index"] = min(settings["index"], samples_per_symbol / (8 if label == "4fsk" else 3))
@@ -165,7 +165,7 @@ def in_the_field(number: int) -> Scene:
             ]
         )
     elif kind == "Doppler":
-        sweep = random.choice([-1, 1]) * _log_uniform(random, 0.005, 2) / samples_per_symbol
+        sweep = random.choice([-1, 1]) * log_uniform(random, 0.005, 2) / samples_per_symbol
         x = tuned(x, 0, sweep, bend=random.uniform(-0.4, 0.4))
     elif kind == "neighbours":
         spacing = bandwidth * (0.65 if label == "msk" else 1) * random.uniform(1, 1.3)
@@ -196,4 +196,4 @@ def in_the_field(number: int) -> Scene:
             random.uniform(1.1, 1.5) if label in ("16qam", "16apsk") else random.uniform(0.6, 1.1)
         )
         x = x.real.clip(-limit, limit) + 1j * x.imag.clip(-limit, limit)
-    return Scene(x, kind, label, 1 / samples_per_symbol, settings | {"snr_db": snr_db})
+    return Scene(x, kind, label, 1 / samples_per_symbol, bandwidth)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from scipy.signal import oaconvolve
 from scipy.special import ndtr
 
 Signal = NDArray[Any]
@@ -75,7 +76,7 @@ def frequency_keyed(
     if bandwidth_time:
         spread = np.sqrt(np.log(2)) / (2 * np.pi * bandwidth_time) * steps
         taps = np.diff(ndtr((np.arange(-3 * steps, 3 * steps + 2) - 0.5) / spread))
-        frequency = np.convolve(frequency, taps, "same")
+        frequency = oaconvolve(frequency, taps, "same")
     phase = np.pi * index * np.cumsum(frequency) / steps
     return np.exp(1j * np.interp(times * steps, np.arange(len(phase)), phase))
 

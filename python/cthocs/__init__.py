@@ -2,13 +2,11 @@
 """Compressive cyclic cumulants: which signals are on the air, from a fraction of the samples."""
 
 from . import _native
-from .analysis.annotations import annotate
-from .analysis.families.classes import LABELS
-from .analysis.compression import Compression, compress
+from .analysis.export.annotations import annotate
+from .analysis.families.registry import LABELS
 from .analysis.options import AnalysisOptions
 from .analysis.pipeline import analyze
-from .analysis.recorded_cumulants import estimate_recording
-from .analysis.report import Alternative, Report, Signal
+from .analysis.report import Alternative, FamilyOpinion, Report, Signal
 from .blocks.analyzer import StreamReport, analyzer, kept_analyzer
 from .blocks.classifiers import Verdict, classifier, min_distance_classifier
 from .blocks.compressed_sink import compressed_sink
@@ -32,6 +30,8 @@ from .estimation.statistics import (
     time_varying_moments,
 )
 from .orders import channel_lags
+from .recordings.compression import Compression, compress
+from .recordings.cumulants import estimate_recording
 from .recordings.reader import open_recording
 from .recordings.recording import (
     Capture,
@@ -60,6 +60,7 @@ __all__ = [
     "Decision",
     "Estimator",
     "EstimatorOptions",
+    "FamilyOpinion",
     "KeptRecording",
     "LagSpectrum",
     "Lines",

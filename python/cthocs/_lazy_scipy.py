@@ -4,7 +4,7 @@
 from importlib import import_module
 from typing import Any
 
-_PACKAGES = ("interpolate", "optimize", "signal", "sparse", "sparse_linalg")
+_PACKAGES = ("interpolate", "optimize", "signal", "sparse_linalg")
 
 
 def __getattr__(name: str) -> Any:

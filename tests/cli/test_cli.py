@@ -75,6 +75,7 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
             "drift_hz_per_s": pytest.approx(0, abs=100),
             "duty_cycle": 1,
             "alternatives": [],
+            "explanation": None,
         }
     ]
 

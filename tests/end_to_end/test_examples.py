@@ -27,7 +27,12 @@ def compiled(rig, tmp_path_factory):
 @pytest.fixture
 def drive(rig, compiled):
     def run(name, *steps, **settings):
-        command = [sys.executable, ROOT / "tests/drive_example.py", compiled / f"{name}.py", *steps]
+        command = [
+            sys.executable,
+            ROOT / "tests/support/drive_example.py",
+            compiled / f"{name}.py",
+            *steps,
+        ]
         done = rig.run(*command, cwd=EXAMPLES, **settings)
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout.splitlines()[-1])

@@ -1,2 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Blind analysis: front end, sampler, parameter search, decision."""
+"""The blind analysis. Each folder uses only those before it.
+
+detection, features, sync, families, decision, scene, tracking, export
+"""

@@ -1,21 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The way of a sample: recording, front end, sampler, blind search, report."""
+"""The way of a sample: recording, front end, sampler, families, arbiter, tracker, report."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._notices import warn
-from ..recordings.recording import KeptRecording, Recording, as_recording
-from .scene.description import describe
-from .tracking.tracker import combine
+from ..recordings.recording import KeptRecording, Recording, as_recording, widened
 from .options import AnalysisOptions
 from .report import Report
-from .scene.scene import Scene
-from .detection.window import read_window
+from .scene.scene import Inspect, analyze_window
+from .tracking.slow_signals import SlowSignals
+from .tracking.tracker import combine
 
-Inspect = Callable[[Scene, Report], None]
+# A window is read with this share of its length on each side. So a burst that its edge cuts is
+# either seen whole, or for at least that long.
+_MARGIN_SHARE = 1 / 8
+_MAX_MARGIN = 2**19  # A pipe can step back by twice as much.
+_LEAST_SEEN_SHARE = 1 / 8  # With fewer samples, longer windows make up for them.
+_LONGEST_GROWN_WINDOW = 2**21
 
 
 def analyze(
@@ -28,61 +31,58 @@ def analyze(
 ) -> Report:
     """Which signals an array or a recording holds. For `options`, see `AnalysisOptions`."""
     recording = as_recording(samples, sample_rate_hz)
-    span = recording.span(start_s, duration_s)
-    return combine(analyze_windows(recording, span, AnalysisOptions(**options)))
+    return analyze_span(recording, recording.span(start_s, duration_s), AnalysisOptions(**options))
+
+
+def analyze_span(
+    recording: Recording,
+    span: range,
+    options: AnalysisOptions,
+    inspect: Inspect | None = None,
+    on_window: Callable[[Report], None] = lambda _: None,
+) -> Report:
+    """One report for the whole span, in which each emitter is listed once."""
+    seen_share = options.gamma if options.front_end == "off" else 1.0
+    seen_share = recording.gamma if isinstance(recording, KeptRecording) else seen_share
+    grown = min(options.window_length * _LEAST_SEEN_SHARE / seen_share, _LONGEST_GROWN_WINDOW)
+    length, slow = max(round(grown), options.window_length), SlowSignals(recording, options)
+
+    def reports() -> Iterator[Report]:
+        for report, own, is_last in _windows(recording, span, options, length, inspect):
+            slow.add(report, own, is_last)
+            on_window(report)
+            yield report
+
+    return slow.put_into(combine(reports()))
 
 
 def analyze_windows(
+    recording: Recording, span: range, options: AnalysisOptions, inspect: Inspect | None = None
+) -> Iterator[Report]:
+    """A report for each window of the span, with one window in memory at a time."""
+    return (
+        each for each, _, _ in _windows(recording, span, options, options.window_length, inspect)
+    )
+
+
+def _windows(
     recording: Recording,
     span: range,
     options: AnalysisOptions,
-    inspect: Inspect | None = None,
-) -> Iterator[Report]:
-    """A report for each window of the span, with one window in memory at a time."""
+    length: int,
+    inspect: Inspect | None,
+) -> Iterator[tuple[Report, range, bool]]:
+    """Each one's report and samples, and whether its capture ends with it."""
     options.check_against(recording.sample_rate_hz)
     if isinstance(recording, KeptRecording):
         recording.check_clock(options.gamma, options.seed, options.min_spacing)
+    margin = min(int(_MARGIN_SHARE * length), _MAX_MARGIN)
     for capture, part in recording.parts(span):
-        for window in _windows(recording, part, options.window_length):
-            yield analyze_window(recording, window, capture.frequency_hz, options, inspect)
-
-
-def analyze_window(
-    recording: Recording,
-    span: range,
-    center_frequency_hz: float | None,
-    options: AnalysisOptions,
-    inspect: Inspect | None = None,
-    start_s: float | None = None,
-) -> Report:
-    """`start_s` is for a stream whose indices do not tell the time."""
-    rate_hz = recording.sample_rate_hz
-    gamma = recording.gamma if isinstance(recording, KeptRecording) else options.gamma
-    start_s, duration_s = span.start / rate_hz if start_s is None else start_s, len(span) / rate_hz
-    samples_used, window = read_window(recording, span, options)
-    if window is None:
-        return Report(rate_hz, gamma, start_s, duration_s, samples_used, [])
-
-    scene = Scene(window, options)
-    if window.is_clipped and scene.emitters:
-        warn("the samples are clipped, which can disguise a modulation: lower the gain")
-    if window.highest_symbol_rate_hz < rate_hz and not any(
-        s.finding.is_named for s in scene.emitters
-    ):
-        warn(
-            "without a front end, samples this far apart hide any signal faster than about "
-            f"{window.highest_symbol_rate_hz:.2g} Bd"
-        )
-    signals = [describe(emitter, window, start_s, center_frequency_hz) for emitter in scene.emitters]
-    report = Report(rate_hz, gamma, start_s, duration_s, samples_used, signals)
-    if inspect:
-        inspect(scene, report)
-    return report
-
-
-def _windows(recording: Recording, part: range, window_length: int) -> Iterator[range]:
-    """Whole windows, but the last two share their samples evenly, so that none is a stub."""
-    while ahead := recording.clip(part[: 2 * window_length]):
-        length = len(ahead) if len(ahead) <= window_length else (len(ahead) + 1) // 2
-        yield ahead[:length]
-        part = part[length:]
+        rest, tuned_hz = part, capture.frequency_hz
+        while ahead := recording.clip(rest[: 2 * length]):
+            # The last two share their samples evenly, so that none is a stub.
+            own = ahead if len(ahead) <= length else ahead[: (len(ahead) + 1) // 2]
+            around = widened(own, margin, range(part.start, ahead.stop))
+            report = analyze_window(recording, own, tuned_hz, options, inspect, around=around)
+            yield report, own, own == ahead
+            rest = rest[len(own) :]

@@ -3,11 +3,30 @@
 
 from dataclasses import dataclass, field
 
+from ..classification.decision import UNKNOWN
+
 
 @dataclass(frozen=True)
 class Alternative:
     modulation: str
     confidence: float
+
+
+@dataclass(frozen=True)
+class FamilyOpinion:
+    """One family's best hypothesis about a signal, or its `reason` for having none.
+
+    Attributes:
+        score_nats: The log-odds that the hypothesis holds, against none holding.
+        evidence_nats: What each piece of evidence adds to that score.
+    """
+
+    family: str
+    modulation: str | None = None
+    symbol_rate_hz: float | None = None
+    score_nats: float | None = None
+    evidence_nats: dict[str, float] | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,7 @@ class Signal:
         deviation_hz: From the carrier to the outermost tone of FSK.
         duty_cycle: The share of `duration_s` in which it was on.
         alternatives: The other labels with a probability of 1% or more, the likeliest first.
+        explanation: With the option `explain`, each family's opinion, the best first.
     """
 
     modulation: str
@@ -45,6 +65,7 @@ class Signal:
     drift_hz_per_s: float | None = None
     duty_cycle: float = 1.0
     alternatives: list[Alternative] = field(default_factory=list)
+    explanation: list[FamilyOpinion] | None = None
 
     def __post_init__(self) -> None:
         if self.center_frequency_hz is not None and self.carrier_hz is not None:
@@ -64,6 +85,12 @@ class Report:
 
 
 _LISTED_PROBABILITY = 0.01
+_MIN_CONFIDENCE = 0.3  # Less means that four labels are still open. They remain as alternatives.
+
+
+def chosen_label(probabilities: dict[str, float]) -> str:
+    best = max(probabilities, key=probabilities.__getitem__)
+    return best if probabilities[best] >= _MIN_CONFIDENCE else UNKNOWN
 
 
 def alternatives_to(modulation: str, probabilities: dict[str, float]) -> list[Alternative]:

@@ -13,6 +13,7 @@ PYBIND11_MODULE(_native, module)
     bind_estimation(module);
     bind_simulation(module);
     bind_classification(module);
+    bind_features(module);
     bind_following(module);
     bind_blocks(module);
     bind_deadline(module);

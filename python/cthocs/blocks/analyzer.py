@@ -15,13 +15,13 @@ from .. import _native
 from .._arguments import whole_number
 from .._notices import warnings_to
 from .._parallel import single_threaded_blas
-from ..analysis.families.linear.rings import prepare_tables
 from ..analysis.export.plot_data import NO_EVIDENCE, Evidence, gather_evidence
-from ..analysis.tracking.follower import Follower, StreamWindow
 from ..analysis.options import AnalysisOptions
-from ..analysis.pipeline import analyze_window
 from ..analysis.report import Report
-from ..analysis.scene.scene import Scene
+from ..analysis.scene.scene import Scene, analyze_window
+from ..analysis.tracking.follower import Follower, StreamWindow
+from ..classification.rings import prepare_tables
+from ..classification.symbol_sets import symbol_sets
 from ..recordings.recording import KeptArrays, Recording, array_recording
 from .streams import (
     Adjustable,
@@ -264,7 +264,7 @@ def _warm_up(known: AnalysisOptions, sample_rate_hz: float) -> None:
     """Before the stream starts, so that the first window need not wait for it."""
     import_module("scipy.signal")
     if sample_rate_hz >= _FAST_RATE_HZ:
-        for symbol_set in known.hints.catalogue.symbol_sets:
+        for symbol_set in symbol_sets(known.hints.classes):
             prepare_tables(symbol_set.points)
 
 

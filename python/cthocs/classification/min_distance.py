@@ -9,7 +9,7 @@ from scipy.special import i0e
 from .. import _native
 from ..estimation.estimator import estimate
 from ..theory.constellations import Points, rotational_symmetry, symbol_cumulant
-from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
+from ..theory.predictions import PAPER_FALSE_ALARM_PROBABILITY
 from ..theory.pulses import Pulse
 from .decision import Decision, KeptSamples, Waveform
 

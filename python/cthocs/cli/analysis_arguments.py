@@ -3,7 +3,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis.families.classes import LABELS
+from ..analysis.families.registry import LABELS
 from ..analysis.options import AnalysisOptions
 from ..classification.classifier import METHODS
 from ..classification.decision import Classes

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from .._parallel import WorkerDied, map_in_order
-from ..analysis.batch import Event, Failure, FileTask, FileWarning, describe_error
 from ..analysis.options import AnalysisOptions
 from ..analysis.report import Report, Signal
 from ..analysis.scene.scene import Scene
@@ -22,13 +21,15 @@ from ..recordings.reader import STANDARD_INPUT
 from ..recordings.recording import RecordingError
 from . import arguments
 from .analysis_arguments import add_analysis_options, analysis_options
+from .explanation import print_explanation
+from .file_task import Event, Failure, FileTask, FileWarning, describe_error
 from .flag_names import with_flag_names
 from .output import CsvPrinter, print_json, print_table, report_failure, warn_about, warnings_about
 from .progress import progress_bar
 
 _CSV_COLUMNS = (
     *("file", "sample_rate_hz", "gamma", "samples_used"),
-    *(field.name for field in fields(Signal)),
+    *(field.name for field in fields(Signal) if field.name != "explanation"),
     "error",
 )
 
@@ -52,6 +53,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="draw the evidence for the result, as PNG, SVG or PDF; for one recording only",
     )
+    parser.add_argument(
+        "--explain",
+        action="store_true",
+        help="for each signal, print the score that each family of modulations gave it, or the "
+        "reason why that family declined it",
+    )
     arguments.add_parallel_options(parser, "1")
     parser.add_argument(
         "--per-window",
@@ -63,7 +70,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    known = analysis_options(options)
+    if options.explain and options.csv:
+        raise ValueError("--explain does not fit into CSV: leave out --csv, or use --json")
+    known = replace(analysis_options(options), explain=options.explain)
     reading = arguments.read_options(options)
     task = FileTask(
         "", reading, options.start, options.duration, known, options.per_window, options.annotate
@@ -220,3 +229,5 @@ def print_report(file: str, report: Report, as_json: bool) -> None:
         for values in map(_flat, report.signals)
     ]
     print_table(list(columns), rows)
+    for number, signal in enumerate(report.signals, 1):
+        print_explanation(number, signal)

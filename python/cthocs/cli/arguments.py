@@ -7,7 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..analysis.detection.conditioning import FRONT_ENDS
+from ..recordings.conditioning import FRONT_ENDS
 from ..recordings.options import ReadOptions
 from ..recordings.sample_types import RAW_FORMATS, format_name
 from .output import tell

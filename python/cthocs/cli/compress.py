@@ -3,7 +3,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..analysis.compression import compress
+from ..recordings.compression import compress
 from ..recordings.reader import open_with
 from ..recordings.recording import RecordingError
 from . import arguments

@@ -7,10 +7,10 @@ from typing import Any
 
 from .. import _native
 from .._notices import warn
-from ..analysis.recorded_cumulants import estimate_recording
 from ..estimation.options import EstimatorOptions
 from ..estimation.results import WindowResult
 from ..orders import Order, channel_lags
+from ..recordings.cumulants import estimate_recording
 from ..recordings.reader import open_with
 from ..recordings.recording import Recording, RecordingError
 from . import arguments

@@ -14,7 +14,6 @@ from typing import Any, TextIO
 from .. import _native
 from .._parallel import core_count
 from ..analysis.options import AnalysisOptions
-from ..analysis.tuning import as_offsets
 from ..blocks.compressed_sink import compressed_sink
 from ..radios.opening import DEVICE_FORMS, open_radio
 from ..radios.radio import Radio, RadioError, Request, Tuning
@@ -23,6 +22,7 @@ from . import arguments
 from .analysis_arguments import add_analysis_options, analysis_options
 from .live_output import JsonLines, SignalTable
 from .output import INPUT_FAILED, report_failure, tell, warnings_about
+from .tuning import as_offsets
 
 _OPENING_TIMEOUT_S = 60  # A USRP may have to load its FPGA image.
 _INTERRUPT_PATIENCE_S = 0.6

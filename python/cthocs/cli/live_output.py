@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..analysis.tracking.tracker import combine
 from ..analysis.report import Signal
+from ..analysis.tracking.tracker import combine
 from ..blocks.analyzer import StreamReport
 from ..blocks.compressed_sink import iso_time
 

@@ -11,10 +11,10 @@ from contextlib import contextmanager
 
 from .. import __version__
 from .._parallel import single_threaded_blas
-from ..analysis.batch import describe_error
 from ..recordings.pipes import end_pipes
 from . import analyze, compress, cumulants, demo, doctor, grc, live, plan, reproduce, simulate
 from .arguments import join_negative_values
+from .file_task import describe_error
 from .flag_names import with_flag_names
 from .output import INPUT_FAILED, tell
 

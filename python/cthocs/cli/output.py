@@ -16,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from .._notices import warnings_to
-from ..analysis.batch import describe_error
+from .file_task import describe_error
 
 INPUT_FAILED = 1
 _NOT_PLAIN_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|[\d\s.,:/%e+-]+$|(true|false)$", re.IGNORECASE)

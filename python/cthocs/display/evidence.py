@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from ..analysis.families.family import Hints
 from ..analysis.export.plot_data import (
     ORDERS,
     CumulantPicture,
@@ -17,6 +16,7 @@ from ..analysis.export.plot_data import (
     SignalEvidence,
     gather_evidence,
 )
+from ..analysis.families.family import Hints
 from ..analysis.report import Report, Signal
 from ..analysis.scene.scene import Scene
 from .figures import plain, save
@@ -61,11 +61,11 @@ def _draw_bands(axes: Axes, evidence: Evidence, report: Report) -> None:
     level_db = evidence.level_db
     axes.plot(evidence.frequency_hz, level_db, linewidth=0.8)
     for number, signal in enumerate(report.signals, 1):
-        centre_hz, half_hz = signal.carrier_hz or 0.0, (signal.bandwidth_hz or 0.0) / 2
-        axes.axvspan(centre_hz - half_hz, centre_hz + half_hz, color=f"C{number}", alpha=0.2)
+        center_hz, half_hz = signal.carrier_hz or 0.0, (signal.bandwidth_hz or 0.0) / 2
+        axes.axvspan(center_hz - half_hz, center_hz + half_hz, color=f"C{number}", alpha=0.2)
         axes.annotate(
             plain(f"{number}: {signal.modulation}"),
-            (centre_hz, 0.93 - 0.09 * ((number - 1) % 3)),
+            (center_hz, 0.93 - 0.09 * ((number - 1) % 3)),
             xycoords=("data", "axes fraction"),
             horizontalalignment="center",
         )

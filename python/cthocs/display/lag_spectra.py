@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 from scipy.ndimage import median_filter
 
-from ..analysis.detection.channel import wrapped
+from .._numerics import wrapped
 from ..analysis.detection.spectrum import Spectrum
 from ..estimation.results import OrderResult
 from .figures import new_figure, plain, product_name, save

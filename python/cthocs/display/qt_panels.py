@@ -91,10 +91,10 @@ class SpectrumPanel(_Panel):
         low_db, span_db = level_db.min(), 1.4 * max(np.ptp(level_db), 6)
         self.setRange(xRange=frequency_hz[[0, -1]], yRange=(low_db, low_db + span_db), padding=0)
         for rank, signal in enumerate(report["signals"]):
-            centre_hz, half_hz = signal["carrier_hz"] or 0, (signal["bandwidth_hz"] or 0) / 2
-            band_hz, tint = (centre_hz - half_hz, centre_hz + half_hz), _colour(rank + 1, 0.2)
+            center_hz, half_hz = signal["carrier_hz"] or 0, (signal["bandwidth_hz"] or 0) / 2
+            band_hz, tint = (center_hz - half_hz, center_hz + half_hz), _colour(rank + 1, 0.2)
             self.add_note(pg.LinearRegionItem(band_hz, brush=tint, pen=tint, movable=False))
-            self.add_text(signal["modulation"], centre_hz, rank % 2)
+            self.add_text(signal["modulation"], center_hz, rank % 2)
 
 
 class HistoryPanel(_Panel):

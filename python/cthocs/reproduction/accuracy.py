@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import fisher_exact, norm
 
 from ..theory.constellations import PAPER_CLASSES
-from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
+from ..theory.predictions import PAPER_FALSE_ALARM_PROBABILITY
 from .experiment import ALL_CELLS, LENGTHS, MATRIX_CELLS, OTHER_FALSE_ALARM_PROBABILITIES, Cell
 from .printed import TRIALS_PER_CLASS, Matrix, printed_matrices, printed_score
 from .runner import Outcomes

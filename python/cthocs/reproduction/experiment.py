@@ -15,7 +15,7 @@ from ..classification.min_distance import classify_by_min_distance
 from ..estimation.estimator import estimate
 from ..estimation.sampling import take_samples
 from ..theory.constellations import PAPER_CLASSES
-from ..theory.outlooks import PAPER_FALSE_ALARM_PROBABILITY
+from ..theory.predictions import PAPER_FALSE_ALARM_PROBABILITY
 from ..theory.pulses import Pulse
 from ..theory.signal_model import SignalModel
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _lazy_scipy, _native
 from ..orders import lag_list
 from .constellations import PAPER_CLASSES, Modulation
-from .outlooks import Outlook, classification_outlooks, detection_outlook
+from .predictions import Prediction, classification_predictions, predicted_detection
 from .pulses import Pulse
 from .signal_model import SignalModel
 
@@ -103,17 +103,17 @@ def plan(
         for name, points in named.items()
     }
 
-    goals: list[tuple[dict[str, Outlook], Callable[[list[float]], float], float]] = []
+    goals: list[tuple[dict[str, Prediction], Callable[[list[float]], float], float]] = []
     if wants_detection:
         goals += [
             (
-                {name: detection_outlook(m, false_alarms) for name, m in models.items()},
+                {name: predicted_detection(m, false_alarms) for name, m in models.items()},
                 min,
                 detection,
             )
         ]
     if accuracy is not None:
-        goals += [(classification_outlooks(models), np.mean, accuracy)]
+        goals += [(classification_predictions(models), np.mean, accuracy)]
 
     def margins(length: float, share: float) -> list[float]:
         return [
@@ -121,7 +121,7 @@ def plan(
         ]
 
     length, gamma = _solved(lambda *job: min(margins(*job)), duration_s, gamma, sample_rate_hz)
-    outlooks = goals[int(np.argmin(margins(length, gamma)))][0]
+    predictions = goals[int(np.argmin(margins(length, gamma)))][0]
     channels = len(_native.channel_lags(lag_list(lags)))
     checks = [
         ("the SNR in dB", snr_db, _CHECKED_SNR_DB),
@@ -146,7 +146,7 @@ def plan(
         kept_rate_hz * sample_size_bytes,
         8 * kept_rate_hz * sample_size_bytes,
         1 / (channels * gamma),
-        min(outlooks, key=lambda name: outlooks[name](length, gamma)),
+        min(predictions, key=lambda name: predictions[name](length, gamma)),
         _range_warnings(checks)
         + _signal_warnings(named, Pulse.parse(pulse))
         + _cost_warnings(channels, gamma, length)
@@ -181,7 +181,7 @@ def _check(
 
 
 def _solved(
-    margin: Outlook, duration_s: float | None, gamma: float | None, rate_hz: float
+    margin: Prediction, duration_s: float | None, gamma: float | None, rate_hz: float
 ) -> tuple[int, float]:
     def least(enough: Callable[[float], float], low: float, high: float) -> float:
         if enough(low) >= 0:

@@ -8,18 +8,19 @@ import numpy as np
 from scipy.ndimage import grey_closing, uniform_filter1d
 
 from ... import _native
-from .channel import Channel, powers_of
+from ..._numerics import powers_of
+from .channel import Channel
 
 # Times are in reciprocal bandwidths, which are about symbols.
 _BLOCK_TIME = 2.0
 _BRIDGED_BLOCKS = 7  # Shorter gaps are taken for the zeros of on-off keying.
 MIN_BURST_TIME = 24.0
 
-_LEVEL_STEP_DB = 1.5
+_LEVEL_STEP_DB = 1.5  # Under half of the smallest change that counts.
 _CHANGE_COST_DB = 36.0  # A change of level must save this much misfit, summed over blocks.
-_SAME_LEVEL_DB = 3.5
-_SAME_EMITTER_DB = 5.0
-_SAME_SPECTRUM = 0.3
+_SAME_LEVEL_DB = 3.5  # Fading and changes of the data stay below it.
+_SAME_EMITTER_DB = 5.0  # The same from one burst to a later one.
+_SAME_SPECTRUM = 0.3  # About a sixth of the bandwidth between two centres.
 
 
 @dataclass

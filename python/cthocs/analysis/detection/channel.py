@@ -13,6 +13,7 @@ from .clock_images import ClockImages
 
 # The share of a passband, at each end, over which the filter falls to zero.
 EDGE_SHARE = 0.03
+FADE_SHARE = 1 / 256  # Of a window, at each end.
 
 
 @dataclass(frozen=True)
@@ -103,20 +104,11 @@ class Channel:
         )
 
 
-def powers_of(samples: Samples) -> NDArray[np.float32]:
-    """|x|², without the square root that `abs` takes."""
-    return np.square(samples.real) + np.square(samples.imag)
-
-
-def phasors(turns: ArrayLike) -> Samples:
-    """exp(j 2π turns), in single precision however many turns there are."""
-    turns = np.asarray(turns)
-    angles = ((turns - np.rint(turns)) * (2 * np.pi)).astype(np.float32)
-    result = np.empty(angles.shape, np.complex64)
-    result.real, result.imag = np.cos(angles), np.sin(angles)
-    return result
-
-
-def wrapped(frequency_hz: ArrayLike, period_hz: float) -> NDArray[np.float64]:
-    """The alias in [-period / 2, period / 2)."""
-    return (np.asarray(frequency_hz) + period_hz / 2) % period_hz - period_hz / 2
+def faded(samples: Samples) -> Samples:
+    """With soft ends, since a signal that is cut off clicks in every band."""
+    places = np.arange(round(FADE_SHARE * len(samples))) + 0.5
+    ramp = np.sin(np.pi / 2 * places / max(1, len(places))) ** 2
+    softened = samples.copy()
+    softened[: len(ramp)] *= ramp
+    softened[len(samples) - len(ramp) :] *= ramp[::-1]
+    return softened

@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a segment to its emissions: the band, then its bursts, then the band while they last."""
+"""From a segment to its detections: the band, its bursts, and the band while they last."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._numerics import Floats
 from .bursts import MIN_BURST_TIME, group_bursts
-from .channel import Band, Channel
-from .blanking import FADE_SHARE
+from .channel import FADE_SHARE, Band, Channel
 from .gated_channel import GatedChannel
 from .segments import Segment, find_segments
-from .spectrum import Floats, Spectrum, power_of_two_near
+from .spectrum import Spectrum, power_of_two_near
+from .window import Window
 
 # In widths of the segment.
 _SEARCH_PASSBAND = 4.0
@@ -20,12 +21,14 @@ _FINAL_RATE = 5.0  # At which the fourth power of the band does not alias.
 
 # How many symbols, roughly, are analysed at these SNRs. More would only take longer.
 _SNRS_DB, _CYCLES = (14, 20), (26_000, 8000)
+_MIN_KEPT_SAMPLES = 2**14  # With a sparse clock, enough for the line of x⁴ at 0 dB.
 _MAX_BURSTS = 256
 _MAX_GROUPS = 4
 _MIN_CYCLES = 4 * MIN_BURST_TIME  # No band is taken as narrower than this many over the window.
 _MIN_CELLS = 4
-_ZOOM = 2.5
-_LINE_CELLS = 4.5
+_ZOOM = 2.5  # A segment that proves this much narrower is cut out anew.
+_LINE_CELLS = 4.5  # The main lobe of a tone under Hann's window is 4 cells wide.
+_EDGE_CYCLES = 8  # How closely a burst's end is found.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,14 @@ class Detection:
     channel: GatedChannel
     segment: Segment
     bursts_s: Floats
+    is_guess: bool = False  # Whether no significant segment speaks for it.
+
+    def own_bursts_s(self, window: Window) -> Floats:
+        """Their parts in the window's own span. An end that is about at its edge is put there."""
+        bursts_s, blur_s = self.bursts_s.clip(*window.own_s), _EDGE_CYCLES / self.channel.width_hz
+        for edge_s in set(window.own_s) - {0, window.duration_s}:
+            bursts_s[np.abs(bursts_s - edge_s) < blur_s] = edge_s
+        return bursts_s[bursts_s[:, 1] > bursts_s[:, 0]]
 
     @property
     def on_s(self) -> float:
@@ -67,7 +78,7 @@ def detections(
     is_certain: bool,
     during_s: Floats | None = None,
 ) -> Iterator[Detection]:
-    """One for each group of bursts that has a segment here; `is_certain` spares the first that test.
+    """One for each group of bursts that shows the segment; with `is_certain`, the first need not.
 
     `room` is the band that no neighbour takes. The clock will keep `gamma` of these samples.
     """
@@ -80,7 +91,11 @@ def detections(
     core = band.scaled(1.5).within(room)
     tight = wide if core == wide.passband else wide.narrowed(band.center_hz, core, wide.rate_hz)
     snr_db = 10 * np.log10(gamma * segment.top_density / segment.base_density)
-    cycles = float(np.interp(snr_db, _SNRS_DB, _CYCLES))
+    kept_per_cycle = min(window.kept_rate_hz, gamma * window.rate_hz) / band.width_hz
+    cycles = max(
+        float(np.interp(snr_db, _SNRS_DB, _CYCLES)),
+        _MIN_KEPT_SAMPLES / kept_per_cycle * (kept_per_cycle < 1),
+    )
     fade = round(FADE_SHARE * len(wide.samples))
     tight = replace(tight, samples=tight.samples[fade : len(wide.samples) - fade])
     for group in group_bursts(tight, band.width_hz)[:_MAX_GROUPS]:
@@ -158,7 +173,9 @@ def _segment_of(gated: Channel, sought: Segment, band: Band) -> Segment | None:
     return first
 
 
-def _gated_channel(gated: Channel, bursts: list[range], band: Band, min_width_hz: float) -> GatedChannel:
+def _gated_channel(
+    gated: Channel, bursts: list[range], band: Band, min_width_hz: float
+) -> GatedChannel:
     band = Band.around(band.center_hz, max(band.width_hz, min_width_hz))
     passband = band.scaled(_FINAL_PASSBAND).within(gated.passband)
     final = gated.narrowed(band.center_hz, passband, _FINAL_RATE * band.width_hz)

@@ -5,27 +5,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .channel import Band, Channel
-from .segments import Segment, broadest_segment, find_segments
+from .channel import Band
+from .detection import Detection, detections, narrowest_hz
 from .joining import joined
-from .detection import Detection, narrowest_hz, detections
-from .spectrum import Spectrum, power_of_two_near, detector_cell_count
+from .segments import Segment, find_segments, likeliest_segment
+from .spectrum import Spectrum, detector_cell_count, power_of_two_near
+from .window import Window
 
-# Against a segment's power.
+# Of a segment's power. A weaker neighbour may be its sidelobe, or else does no harm in its channel.
 _SIDELOBE_RATIO = 0.15
 _HARMLESS_RATIO = 0.01
 
+_GUESS_CELLS = 512
+_GUESS_DEVIATIONS = 4.0  # Noise gets there in one band of 30000; a few hundred are tried.
+
 
 class WidebandDetector:
-    """`segments` come with the most powerful first.
+    """`segments` come with the most powerful first."""
 
-    Args:
-        window: All samples, or the kept ones zero-filled and scaled up by 1 / γ.
-        is_circular: Whether the passband's two ends meet.
-        gamma: The share of `window` that the clock has yet to pick.
-    """
-
-    def __init__(self, window: Channel, is_circular: bool, gamma: float) -> None:
+    def __init__(self, samples: Window) -> None:
+        window, is_circular = samples.channel, not samples.is_real
+        gamma = samples.gamma if samples.is_dense else 1.0  # What the clock has yet to pick.
         cells = detector_cell_count(len(window.samples))
         self.spectrum = Spectrum.of(window, cells, favour_bursts=True, whole=True)
         if is_circular:
@@ -33,8 +33,13 @@ class WidebandDetector:
         self._window, self._is_circular, self._gamma = window, is_circular, gamma
         self.segments = joined(find_segments(self.spectrum), window)
 
-    def best_guess(self) -> Segment:
-        return broadest_segment(self.spectrum)
+    def best_guess(self) -> tuple[Segment, bool]:
+        """The band that rises most above the rest, and whether noise would not rise so far."""
+        cells = min(_GUESS_CELLS, detector_cell_count(len(self._window.samples)))
+        segment, deviations = likeliest_segment(
+            Spectrum.of(self._window, cells, whole=True), self._is_circular
+        )
+        return segment, deviations > _GUESS_DEVIATIONS
 
     def detections(self, segment: Segment, *, is_certain: bool = False) -> Iterator[Detection]:
         return detections(
@@ -50,9 +55,11 @@ class WidebandDetector:
         channel = self._window.narrowed(room.center_hz, room, room.width_hz)
         cells = power_of_two_near(len(channel.samples) ** 0.5, 16, 256)
         spectrum = Spectrum.of(channel, cells, favour_bursts=True)
-        segments = [segment for segment in find_segments(spectrum) if segment.band.within(band).width_hz > 0]
+        segments = [
+            segment for segment in find_segments(spectrum) if segment.band.within(band).width_hz > 0
+        ]
         segments = joined(segments, self._window)
-        segment = segments[0] if segments else broadest_segment(spectrum)
+        segment = segments[0] if segments else likeliest_segment(spectrum, False)[0]
         return detections(self._window, segment, room, self._gamma, is_certain=not segments)
 
     def _room_round(self, center_hz: float) -> Band:

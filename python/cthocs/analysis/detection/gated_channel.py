@@ -1,25 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One emitter's samples, cut out of a window: all that the blind search sees."""
+"""One signal's samples, cut out of a window in frequency and in time."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import fft, fftfreq, ifft, next_fast_len
 
-from ... import _lazy_scipy
+from ... import _lazy_scipy, _native
 from ..._arguments import Indices, Samples
+from ..._numerics import Floats, phasors
 from ...classification.decision import KeptSamples
-from .channel import Band, Channel, phasors
+from .channel import Band, Channel
 from .clock_images import ClockImages
-from .spectrum import Floats, Spectrum, power_of_two_near
+from .spectrum import Spectrum, power_of_two_near
 
 _CELL_COUNT = 256
-_MIN_LOOKS = 12
+_MIN_LOOKS = 12  # Fewer would leave each cell with a scatter of over 30%.
 _DENSE_ENOUGH = 2.0  # Kept samples for each one that the passband needs.
-_LEAST_SQUARES_STEPS = 25
+_LEAST_SQUARES_STEPS = 25  # Further steps of LSQR would mostly fit the noise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,24 +31,10 @@ class SparseSamples:
     values: Samples
     rate_hz: float
 
-    def interpolator(self, length: int) -> Any:
-        """The matrix that takes uniform samples to these places, by cubic interpolation."""
-        whole = np.floor(self.places).astype(int)
-        f = (self.places - whole)[:, None]
-        before, after, later = f + 1, f - 1, f - 2
-        weights = np.hstack(
-            [
-                -f * after * later / 6,
-                before * after * later / 2,
-                -before * f * later / 2,
-                before * f * after / 6,
-            ]
-        ).astype(np.float32)
-        columns = np.clip(whole[:, None] + np.arange(-1, 3), 0, length - 1)
-        rows = 4 * np.arange(len(whole) + 1)
-        return _lazy_scipy.sparse.csr_matrix(
-            (weights.ravel(), columns.ravel(), rows), (len(whole), length)
-        )
+    def ticks(self, axis_rate_hz: float) -> Indices:
+        """The places in ticks of the clock, which are exact within each burst."""
+        steps = np.rint(np.diff(self.places, prepend=0) * self.rate_hz / axis_rate_hz)
+        return np.cumsum(np.maximum(steps, 1)).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +99,10 @@ class GatedChannel(Channel):
         excess = np.sum(inside - self.floor_density)
         return float(max(excess, 1e-3 * inside.sum()) * spectrum.step_hz)
 
+    @property
+    def all_times_s(self) -> Floats:
+        return self.times_s(np.arange(len(self), dtype=float))
+
     def times_s(self, places: Floats) -> Floats:
         """The true times of places on the joined axis."""
         bursts = np.searchsorted(self.edges[1:-1], places, "right")
@@ -165,19 +156,33 @@ class GatedChannel(Channel):
         return float(excess[is_line].sum()) * spectrum.step_hz / self.signal_power
 
     @property
-    def has_line(self) -> bool:
+    def line_height(self) -> float:
+        """The highest cell of the band over its median one."""
         spectrum = self.spectrum
         inside = spectrum.density[np.abs(spectrum.frequencies_hz) < 0.6 * self.width_hz]
-        return len(inside) > 0 and inside.max() > 6 * np.median(inside)
+        return float(inside.max() / np.median(inside)) if len(inside) else 1.0
+
+    @property
+    def snr(self) -> float:
+        return self.signal_power / (self.floor_density * self.width_hz)
+
+    def gridded(self, kept_values: NDArray) -> NDArray:
+        """Values at the kept places, zero-filled and scaled so that each line keeps its size."""
+        assert self.sparse
+        grid = _native.spread(kept_values, self.sparse.places, len(self))
+        grid *= np.float32(len(self) / len(kept_values))
+        return grid.real if np.isrealobj(kept_values) else grid
 
     def from_sparse(self, sparse: SparseSamples) -> "GatedChannel":
         """The same band and bursts, as these samples alone show them."""
-        spread = sparse.interpolator(len(self)).T @ sparse.values
-        scaled = (spread * (len(self) / len(sparse.values))).astype(np.complex64)
-        zero_filled = replace(self, samples=scaled, sparse=sparse)
+        zero_filled = replace(self, sparse=sparse)
+        zero_filled = replace(zero_filled, samples=zero_filled.gridded(sparse.values))
         passband = self.passband.shifted(-self.center_hz)
-        edges_hz = np.array([passband.low_hz, passband.high_hz])
-        return replace(zero_filled, samples=zero_filled.filtered(edges_hz, np.ones(2)))
+        offsets_hz = np.linspace(passband.low_hz, passband.high_hz, 65)
+        # The cubic interpolator droops, which would make a flat floor look like a signal.
+        turns = offsets_hz / self.rate_hz
+        droop = np.sinc(turns) ** 4 * (1 + (2 * np.pi * turns) ** 2 / 6)
+        return replace(zero_filled, samples=zero_filled.filtered(offsets_hz, 1 / droop))
 
     def kept_per_cycle(self, band_hz: float) -> float:
         """How many samples there are for each one that a band of this width needs."""
@@ -189,12 +194,14 @@ class GatedChannel(Channel):
         if self.sparse is None:
             return self
         length = next_fast_len(len(self))
-        matrix = self.sparse.interpolator(length)
+        places = self.sparse.places
         inside = band.holds(self.center_hz + fftfreq(length, 1 / self.rate_hz))
         operator = _lazy_scipy.sparse_linalg.LinearOperator(
-            matrix.shape,
-            matvec=lambda cells: matrix @ ifft(cells * inside, norm="ortho"),
-            rmatvec=lambda values: fft(matrix.T @ values, norm="ortho") * inside,
+            (len(places), length),
+            matvec=lambda cells: _native.interpolate(ifft(cells * inside, norm="ortho"), places),
+            rmatvec=lambda values: (
+                fft(_native.spread(values, places, length), norm="ortho") * inside
+            ),
             dtype=np.complex64,
         )
         # The damping keeps the noise from growing where samples are few.
@@ -226,7 +233,7 @@ def sampled(
     values = kept.values[inside] * phasors(-channel.center_hz * times_s[inside])
     sparse = SparseSamples(places[inside], values, rate_hz)
     if is_filtered:
-        sparse = replace(sparse, values=sparse.interpolator(len(channel)) @ channel.samples)
+        sparse = replace(sparse, values=_native.interpolate(channel.samples, sparse.places))
         images = images and replace(images, first_guess=channel.spectrum.density)
     if len(values) == 0:
         return replace(channel, samples=np.zeros_like(channel.samples))

@@ -14,8 +14,8 @@ from .channel import Band, Channel
 from .segments import Segment
 
 _MAX_PARTS = 5
-_MIN_POWER_RATIO = 0.1
-_TIED_CORRELATION = -0.2
+_MIN_POWER_RATIO = 0.1  # No data use one tone of FSK more rarely.
+_TIED_CORRELATION = -0.2  # Clean tones have -1, and separate signals 0.
 _TREND_CYCLES = 40  # Slower changes are bursts, which come and go in both tones together.
 
 
@@ -32,8 +32,9 @@ def joined(segments: list[Segment], window: Channel) -> list[Segment]:
         tied = _tied_to_the_first(parts[:_MAX_PARTS], window) if len(result) < _MAX_PARTS else []
         if len(tied) > 1:
             hull = Band(min(h.band.low_hz for h in tied), max(h.band.high_hz for h in tied))
-            first = replace(first, band=hull, power=sum(h.power for h in tied), parts=tuple(tied))
             rest = [segment for segment in rest if segment.band.share_in(hull.scaled(1.5)) < 0.6]
+            within = tuple(part for part in parts if part not in rest)
+            first = replace(first, band=hull, power=sum(h.power for h in tied), parts=within)
         result.append(first)
         segments = rest
     return sorted(result, key=lambda segment: -segment.power)

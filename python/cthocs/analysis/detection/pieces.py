@@ -11,7 +11,7 @@ from scipy.fft import fft, next_fast_len
 
 from ... import _native
 from ..._arguments import Indices
-from .channel import powers_of
+from ..._numerics import powers_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +95,3 @@ def unwrapped_turns(values: NDArray) -> NDArray[np.float64]:
     turns = np.angle(values) / (2 * np.pi)
     turns[1:] -= np.cumsum(np.rint(turns[1:] - turns[:-1]))
     return turns
-
-
-def peak_offset(before: NDArray, peak: NDArray, after: NDArray) -> NDArray:
-    """From three powers round a maximum, its distance from the middle one in cells."""
-    before, peak, after = np.sqrt(before), np.sqrt(peak), np.sqrt(after)
-    offset = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-30))
-    return np.minimum(np.maximum(offset, -0.5), 0.5)

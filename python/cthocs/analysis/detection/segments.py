@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 
 from ... import _lazy_scipy
+from ..._numerics import median
 from .channel import Band
-from .spectrum import Spectrum, median
+from .spectrum import Spectrum
 
 _SMOOTHING_CELLS = (1, 5, 15, 45)
-_MIN_CONTRAST_DB = 1.0
-_CONTRAST_IN_DEVIATIONS = 6.0
+_MIN_CONTRAST_DB = 1.0  # A receiver's passband has smaller ripples of its own.
+_CONTRAST_IN_DEVIATIONS = 6.0  # From a trough of the noise to a peak, among thousands of cells.
 _STEPS_PER_CONTRAST = 4
-_STABLE_GROWTH = 1.45
+_STABLE_GROWTH = 1.45  # An edge is steep, while a slope of the floor widens far more.
 _EDGE_LEVEL = 0.35  # Of the way from base to top.
-_MAX_PEAKS = 48
+_MAX_PEAKS = 512
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,21 @@ def find_segments(spectrum: Spectrum) -> list[Segment]:
     return sorted(segments, key=lambda segment: -segment.power)
 
 
-def broadest_segment(spectrum: Spectrum) -> Segment:
-    """The best guess where no segment is significant."""
-    smooth = spectrum.smoothed(max(1, len(spectrum.density) // 12))
-    peak = int(np.argmax(smooth.density))
-    return _measure(smooth, peak, smooth.density[peak], smooth.density[peak], smooth.density.min())
+def likeliest_segment(spectrum: Spectrum, is_circular: bool) -> tuple[Segment, float]:
+    """The band whose mean lies most standard errors above that of the rest, and how many."""
+    count, total = len(spectrum.density), spectrum.density.sum()
+    sums = np.cumsum(np.r_[0, spectrum.density, spectrum.density[: count * is_circular]])
+    bands = []
+    for width in np.unique(np.geomspace(1, 0.9 * count, 96).astype(int)).tolist():
+        inside = (sums[width:] - sums[:-width])[:count]
+        first = int(np.argmax(inside))
+        top, base = inside[first] / width, (total - inside[first]) / (count - width)
+        variance = 1 / spectrum.looks_in(width) + 1 / spectrum.looks_in(count - width)
+        bands.append((float(np.log(top / base) / variance**0.5), first, width, top, base))
+    deviations, first, width, top, base = max(bands)
+    low_hz = float(spectrum.frequencies_hz[first]) - spectrum.step_hz / 2
+    band = Band(low_hz, low_hz + width * spectrum.step_hz)
+    return Segment(band, top, base, (top - base) * band.width_hz, 0.0), deviations
 
 
 def _segments_at_one_scale(spectrum: Spectrum) -> Iterator[Segment]:
@@ -100,7 +111,9 @@ def _extents(sides: list[np.ndarray], peak: int, cuts: Any) -> tuple[Any, Any]:
     return peak + 1 - left, peak + right
 
 
-def _measure(spectrum: Spectrum, peak: int, stable: float, connected: float, base: float) -> Segment:
+def _measure(
+    spectrum: Spectrum, peak: int, stable: float, connected: float, base: float
+) -> Segment:
     """The densities at which its width settles, at which it is in one piece, and at its base."""
     density, step_hz = spectrum.density, spectrum.step_hz
     sides = _sides(density, peak)

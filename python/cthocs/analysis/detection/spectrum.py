@@ -11,14 +11,13 @@ from scipy.ndimage import median_filter, uniform_filter1d
 
 from ... import _native
 from ..._arguments import Samples
-from .channel import EDGE_SHARE, Band, Channel, wrapped
-
-Floats = NDArray[np.floating]  # NumPy 1.21 cannot subscript np.floating.
+from ..._numerics import Floats, wrapped
+from .channel import EDGE_SHARE, Band, Channel
 
 _FRAMES_IN_A_SHORT_BURST = 8  # A power of two.
 _CELLS_PER_INDEPENDENT_CELL = 1.9  # For Hann's window.
-_DYNAMIC_RANGE = 1e-7
-_LINE_CELLS = 7
+_DYNAMIC_RANGE = 1e-7  # That of single precision.
+_LINE_CELLS = 7  # A median over so many removes a line under Hann's window.
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +102,6 @@ def _running_mean(rows: NDArray) -> NDArray:
     while count < _FRAMES_IN_A_SHORT_BURST:
         sums, count = sums[count:] + sums[:-count], 2 * count
     return sums / np.float32(count)
-
-
-def median(values: NDArray) -> NDArray:
-    """Along the last axis. NumPy's own takes several times as long on a few values."""
-    low, high = (values.shape[-1] - 1) // 2, values.shape[-1] // 2
-    ordered = np.partition(values, high)
-    return (ordered[..., : low + 1].max(axis=-1) + ordered[..., high]) / 2
 
 
 def power_of_two_near(value: float, low: int, high: int) -> int:

@@ -7,20 +7,19 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import next_fast_len
 
-from ... import _lazy_scipy
-from ..._arguments import Samples
+from ... import _lazy_scipy, _native
+from ..._arguments import Indices, Samples
 from ..._notices import warn
 from ...classification.decision import KeptSamples
 from ...estimation.sampling import kept_indices
 from ...recordings.recording import KeptRecording, Recording, UniformRecording
-from .channel import Band, Channel
-from .blanking import faded, find_spikes, is_clipped, without_impulses
+from .channel import Band, Channel, faded
+from .clipping import is_clipped
 from .clock_images import ClockImages
-from ..options import AnalysisOptions
 
 # Below this, no line can stand out from its reference cells.
 _MIN_KEPT_SAMPLES = 64
-_MAX_SPACING_SYMBOLS = 0.7
+_MAX_SPACING_SYMBOLS = 0.7  # Samples further apart have too little of a pulse in common.
 _SMALLEST_SCALE = float(np.finfo(np.float32).tiny)
 
 
@@ -34,6 +33,7 @@ class Window:
         images: Of the clock, if it has a minimum spacing.
         is_dense: Whether `channel` holds every sample.
         offset: The DC that was taken out.
+        own_s: The span that it answers for. The rest is there to show whole what that span cuts.
     """
 
     channel: Channel
@@ -44,6 +44,7 @@ class Window:
     is_clipped: bool
     scale: float
     offset: complex
+    own_s: tuple[float, float]
 
     @property
     def gamma(self) -> float:
@@ -65,34 +66,49 @@ class Window:
         return self.gamma < 0.98
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """The clock, and whether the front end may see the samples that it drops."""
+
+    gamma: float
+    seed: int
+    min_spacing: int
+    has_front_end: bool
+
+    def read(self, recording: Recording, span: range) -> tuple[KeptSamples, Indices]:
+        """The finite samples that may be seen, and the kept ones' indices; all from the start."""
+        if isinstance(recording, KeptRecording):
+            indices, (values,) = recording.read_kept(span, [min(recording.lags, key=abs)])
+            read = indices = indices - span.start
+        else:
+            assert isinstance(recording, UniformRecording)
+            values = recording.read(span.start, len(span)).astype(np.complex64, copy=False)
+            clock = self.gamma, self.seed, span.start
+            indices = kept_indices(len(span), *clock, min_spacing=self.min_spacing) - span.start
+            read = np.arange(len(span)) if self.has_front_end else indices
+            values = values if len(read) == len(span) else values[read]
+        seen = KeptSamples.finite(read, values)
+        if len(seen) < len(read):
+            warn("NaN or infinite samples were left out")
+            indices = np.intersect1d(indices, seen.indices, assume_unique=True)
+        return seen, indices
+
+
 def read_window(
-    recording: Recording, span: range, options: AnalysisOptions
+    recording: Recording, own: range, span: range, sampling: Sampling
 ) -> tuple[int, Window | None]:
-    """The number of samples used, and the window, unless they can show nothing."""
-    if isinstance(recording, KeptRecording):
-        indices, (values,) = recording.read_kept(span, [min(recording.lags, key=abs)])
-        read = indices = indices - span.start
-    else:
-        assert isinstance(recording, UniformRecording)
-        values = recording.read(span.start, len(span)).astype(np.complex64, copy=False)
-        indices = kept_indices(
-            len(span), options.gamma, options.seed, span.start, min_spacing=options.min_spacing
-        )
-        indices -= span.start
-        read = indices if options.front_end == "off" else np.arange(len(span))
-        values = values if len(read) == len(span) else values[read]
-    seen = KeptSamples.finite(read, values)
-    if len(seen) < len(read):
-        warn("NaN or infinite samples were left out")
-        indices = np.intersect1d(indices, seen.indices, assume_unique=True)
-    if len(indices) < _MIN_KEPT_SAMPLES:
+    """The number of kept samples in `own`, and the window over `span`, unless it shows nothing."""
+    seen, indices = sampling.read(recording, span)
+    ends = own.start - span.start, own.stop - span.start
+    count = int(np.ptp(np.searchsorted(indices, ends)))
+    if count < _MIN_KEPT_SAMPLES:
         warn(f"a window with under {_MIN_KEPT_SAMPLES} kept samples can show no signal")
-        return len(indices), None
-    return len(indices), _conditioned(seen, indices, len(span), recording)
+        return count, None
+    return count, _conditioned(seen, indices, len(span), recording, ends)
 
 
 def _conditioned(
-    seen: KeptSamples, indices: np.ndarray, length: int, recording: Recording
+    seen: KeptSamples, indices: Indices, length: int, recording: Recording, ends: tuple[int, int]
 ) -> Window | None:
     offset = complex(seen.values.mean(dtype=np.complex128))
     centred = seen.values - np.complex64(offset)
@@ -105,9 +121,9 @@ def _conditioned(
     samples: Samples = centred
     if len(seen) < length:
         samples = np.zeros(length, np.complex64)
-        samples[seen.indices] = centred if is_dense else np.where(find_spikes(centred), 0, centred)
+        samples[seen.indices] = centred if is_dense else _native.without_impulses(centred, False)
     if is_dense:
-        samples = without_impulses(samples)
+        samples = _native.without_impulses(samples, True)
 
     rate_hz, share = recording.sample_rate_hz, len(seen) / length
     passband = Band(0 if recording.is_real else -rate_hz / 2, rate_hz / 2)
@@ -128,8 +144,9 @@ def _conditioned(
         channel = replace(channel, samples=_analytic(channel.samples.real))
     kept = KeptSamples(indices, values.astype(np.complex64, copy=False))
     clipped = is_clipped(seen.values.real if recording.is_real else seen.values)
+    own_s = ends[0] / rate_hz, ends[1] / rate_hz
     return Window(
-        channel, kept, images, is_dense, recording.is_real, clipped, scale, offset / scale
+        channel, kept, images, is_dense, recording.is_real, clipped, scale, offset / scale, own_s
     )
 
 

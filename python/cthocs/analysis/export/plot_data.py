@@ -1,27 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The spectra, lines and cumulants that let a user check a finding, ready to be drawn."""
+"""The spectra, lines and cumulants that let a user check an answer, ready to be drawn."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._numerics import Floats, phasors, wrapped
+from ...classification.classes import Classes
 from ...estimation.estimator import estimate
 from ...theory.constellations import symbol_cumulant
-from ..families.classes import Catalogue
-from ..families.family import Finding, Hints
+from ..families.family import Hints, Hypothesis
 from ..features.lines import LineSpectrum
-from ..detection.channel import phasors, wrapped
-from ..detection.spectrum import Floats
-from ..scene.scene import Scene
 from ..scene.emitter import Emitter
+from ..scene.scene import Scene
 
 ORDERS = ((2, 0), (4, 0), (4, 2), (6, 3), (8, 0))
 _ON_GRID = 0.004  # Of the symbol rate.
 _DRAWN_POINTS = 1000
 _DRAWN_SYMBOLS = 3000
 _LABELLED_LINES = 3
-_CLASS_OF_SYMBOLS = {"pi4dqpsk": "qpsk", "oqpsk": "bpsk", "msk": "bpsk"}
 
 
 @dataclass(frozen=True)
@@ -92,47 +90,46 @@ def gather_evidence(scene: Scene, hints: Hints, signal_count: int) -> Evidence:
     order = np.argsort(frequencies_hz)
     level_db = 10 * np.log10(spectrum.density[order].astype(float) * window.scale**2 + 1e-300)
     # A tone that was cut out of a band has no samples of its own.
-    shown = [(i, s) for i, s in enumerate(scene.emitters) if not (s.is_tone and s.finding.power)]
+    shown = [(i, s) for i, s in enumerate(scene.emitters) if not (s.is_line and s.own_power)]
     details = [_signal_evidence(rank, emitter, hints) for rank, emitter in shown[:signal_count]]
     return Evidence(frequencies_hz[order], level_db, details)
 
 
 def _signal_evidence(rank: int, emitter: Emitter, hints: Hints) -> SignalEvidence:
-    finding = emitter.finding
-    symbols, levels = finding.symbols, finding.levels
+    picture = emitter.fit.picture
+    symbols, levels = picture.symbols, picture.levels
     return SignalEvidence(
         rank,
-        [_lag_picture(spectrum) for spectrum in _lag_spectra(emitter, hints)],
-        None if symbols is None else _cumulant_picture(finding, hints.catalogue),
+        [_lag_picture(spectrum) for spectrum in _lag_spectra(emitter)],
+        None if symbols is None else _cumulant_picture(emitter, hints.classes),
         None if symbols is None else symbols[:_DRAWN_SYMBOLS].astype(np.complex64),
         None if levels is None else levels[:_DRAWN_SYMBOLS].astype(float),
-        "frequency from the carrier (Hz)" if finding.deviation_hz else "amplitude",
+        picture.level_name,
     )
 
 
-def _lag_spectra(emitter: Emitter, hints: Hints) -> list[LineSpectrum]:
+def _lag_spectra(emitter: Emitter) -> list[LineSpectrum]:
     """The product that gave the symbol rate, then x² and x⁴ without the carrier and its drift."""
-    channel, finding = emitter.channel, emitter.finding
-    times_s = channel.times_s(np.arange(len(channel), dtype=float))
+    channel, fit = emitter.channel, emitter.fit
+    times_s = channel.all_times_s
     times_s -= times_s.mean()
-    turns = finding.offset_hz * times_s + (finding.drift_hz_per_s or 0) * times_s**2 / 2
+    turns = fit.offset_hz * times_s + (fit.drift_hz_per_s or 0) * times_s**2 / 2
     samples = channel.low_passed(0.8 * channel.width_hz) * phasors(-turns)
     samples /= np.std(samples)
     reach_hz = 2 * channel.width_hz
 
     def searched(name: str, product: np.ndarray, low_hz: float) -> LineSpectrum:
-        span_hz, probability = (low_hz, reach_hz), hints.false_alarm_probability
-        return LineSpectrum(name, product, channel.edges, channel.rate_hz, span_hz, probability)
+        return emitter.features.spectrum(name, product, (low_hz, reach_hz))
 
-    spectra = finding.spectra[:1] or [searched("|x|²", np.abs(samples) ** 2, 0.05 * reach_hz)]
-    for line in spectra[0].lines() if finding.power and finding.symbol_rate_hz else ():
-        if abs(line.cycle_hz / (finding.symbol_rate_hz or 1) - 1) < _ON_GRID:
+    spectra = fit.picture.spectra[:1] or [searched("|x|²", np.abs(samples) ** 2, 0.05 * reach_hz)]
+    for line in spectra[0].lines() if emitter.own_power and fit.symbol_rate_hz else ():
+        if abs(line.cycle_hz / (fit.symbol_rate_hz or 1) - 1) < _ON_GRID:
             spectra[0].marks = {line.cycle_hz: "symbol rate"}
     for power, name in ((2, "x²"), (4, "x⁴")):
         spectrum = searched(f"{name}, from {power} × carrier", samples**power, -reach_hz)
         for line in spectrum.lines():
-            rates = line.cycle_hz / (finding.symbol_rate_hz or reach_hz)
-            halves = round(2 * rates) if finding.symbol_rate_hz else 0
+            rates = line.cycle_hz / (fit.symbol_rate_hz or reach_hz)
+            halves = round(2 * rates) if fit.symbol_rate_hz else 0
             label = f"{halves / 2:+g} rate" if halves else f"{power} × carrier"
             if abs(rates - halves / 2) < _ON_GRID and label not in spectrum.marks.values():
                 spectrum.marks[line.cycle_hz] = label
@@ -147,10 +144,10 @@ def _lag_picture(spectrum: LineSpectrum) -> LagPicture:
     # Each point is the strongest of its cells, so that no line is lost between two.
     firsts = np.arange(0, len(spectrum.powers), max(1, len(spectrum.powers) // _DRAWN_POINTS))
     level_db = decibels(np.maximum.reduceat(spectrum.powers, firsts))
-    threshold_db = decibels(spectrum.threshold_powers[firsts])
+    threshold_db = decibels(spectrum.floor[firsts] * spectrum.threshold_ratio)
     marks = []
     for cycle_hz, name in list(spectrum.marks.items())[:_LABELLED_LINES]:
-        cell = int(np.argmin(np.abs(spectrum.cycle_hz - cycle_hz)))
+        cell = spectrum.cell_at(cycle_hz)
         peak_db = decibels(spectrum.powers[max(0, cell - 1) : cell + 2]).max()
         marks.append(Mark(name, float(cycle_hz), float(peak_db)))
     low_db = float(max(np.quantile(level_db, 0.05) - 8, threshold_db.max() - 35))
@@ -161,25 +158,27 @@ def _lag_picture(spectrum: LineSpectrum) -> LagPicture:
     )
 
 
-def _cumulant_picture(finding: Finding, catalogue: Catalogue) -> CumulantPicture:
-    exponents, label = np.array([2 / n for n, _ in ORDERS]), finding.decision.modulation
-    sizes, errors = _measured_cumulants(finding)
+def _cumulant_picture(emitter: Emitter, offered: Classes) -> CumulantPicture:
+    exponents, picture = np.array([2 / n for n, _ in ORDERS]), emitter.fit.picture
+    sizes, errors = _measured_cumulants(emitter.fit)
     measured, low, high = (np.maximum(sizes + k * errors, 0) ** exponents for k in (0, -2, 2))
     classes = [
-        (name, np.array([abs(symbol_cumulant(points, n, q)) for n, q in ORDERS]) ** exponents)
-        for name, points in catalogue.constellations.items()
+        (
+            offered.name_of(label),
+            np.array([abs(symbol_cumulant(p, *o)) for o in ORDERS]) ** exponents,
+        )
+        for label, p in offered.constellations.items()
     ]
-    subject = "the in-phase bits" if finding.is_staggered else "the symbols"
-    return CumulantPicture(
-        subject, measured, low, high, classes, _CLASS_OF_SYMBOLS.get(label, label)
-    )
+    subject = "the in-phase bits" if picture.is_in_phase else "the symbols"
+    chosen = picture.constellation or emitter.verdict.decision.modulation
+    return CumulantPicture(subject, measured, low, high, classes, chosen)
 
 
-def _measured_cumulants(finding: Finding) -> tuple[Floats, Floats]:
+def _measured_cumulants(fit: Hypothesis) -> tuple[Floats, Floats]:
     """The sizes of `ORDERS` at unit signal power, and their standard errors."""
-    assert finding.symbols is not None
-    symbols, noise_share = finding.symbols, finding.noise_share
-    if finding.is_staggered:
+    assert fit.picture.symbols is not None
+    symbols, noise_share = fit.picture.symbols, fit.noise_share
+    if fit.picture.is_in_phase:
         # The quadrature part holds the neighbouring bits. Half of the noise goes with it.
         symbols = symbols.real
         noise_share /= 2 * np.mean(symbols**2)
@@ -187,6 +186,6 @@ def _measured_cumulants(finding: Finding) -> tuple[Floats, Floats]:
     (window,) = estimate(symbols, ORDERS, symbol_rate_hz=1.0, carrier_hz=0.0, harmonics=0)
     lines = [order.cumulants for order in window.orders]
     sizes = np.array([abs(line.values[0]) for line in lines])
-    if finding.is_staggered:
+    if fit.picture.is_in_phase:
         sizes[0] *= 1 - noise_share  # Real noise has a C20 too.
     return sizes, np.array([line.standard_errors[0] for line in lines])

@@ -1,57 +1,89 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the blind search is told, and what each of its tests answers."""
+"""What a family of modulations is told, and what it answers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from numpy.typing import NDArray
 
-from ...classification.decision import UNKNOWN, Decision
+from ...classification.classes import Classes
 from ...theory.pulses import Pulse
-from .classes import Catalogue
-from ..features.lines import FALSE_ALARM_PROBABILITY, LineSpectrum
+from ..features.features import Features
+from ..features.lines import LineSpectrum
 
-_HINT_TOLERANCE = 0.02
+LIKELY, POSSIBLE = 0, 1  # The order in which families are tried.
+
+_HINT_TOLERANCE = 0.02  # Real transmitters are up to 1.5% off their documented rate.
+_GAUSSIAN_C42 = -0.13  # Filtered 256QAM, the closest of all classes, has about -0.45.
+_MIN_CORE_WIDTHS = 0.2  # No pulse's spectrum holds 70% of its power in so little.
 
 
 @dataclass(frozen=True)
 class Hints:
-    catalogue: Catalogue
+    """What the user has said about the signal. See `AnalysisOptions`."""
+
+    classes: Classes
     symbol_rate_hz: float | None = None
+    carrier_hz: float | None = None
     pulse: Pulse | None = None
-    false_alarm_probability: float = FALSE_ALARM_PROBABILITY
+    amplitude: float | None = None
+    method: str = "likelihood"
+
+    @property
+    def has_waveform(self) -> bool:
+        return None not in (self.symbol_rate_hz, self.carrier_hz, self.pulse)
 
     def allow(self, symbol_rate_hz: float) -> bool:
         hint_hz = self.symbol_rate_hz
         return hint_hz is None or abs(symbol_rate_hz / hint_hz - 1) < _HINT_TOLERANCE
 
-    def decision(self, probabilities: dict[str, float]) -> Decision:
-        """In the user's names. What the labels leave of the probability goes to `unknown`."""
-        shares = {UNKNOWN: max(0.0, 1 - sum(probabilities.values()))}
-        for label, probability in probabilities.items():
-            name = self.catalogue.name_of(label)
-            shares[name] = shares.get(name, 0) + probability
-        ranked = dict(sorted(shares.items(), key=lambda pair: -pair[1]))
-        return Decision(next(iter(ranked)), ranked)
+    def allow_or_half(self, rate_hz: float) -> bool:
+        return self.allow(rate_hz) or self.allow(rate_hz / 2)
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
-    """A value that is not known is None.
+class Picture:
+    """What lets a user check a hypothesis by eye.
 
     Attributes:
-        offset_hz: The carrier, from the channel's centre.
-        noise_density: The noise's power per hertz, where the test measured it itself.
-        power: Its own, where others share its band.
-        is_locked: Whether the phase or the levels were followed, which no noise allows.
-        is_bare_carrier: A tone or a keyed one, as one tone of FSK or a line of a pattern also is.
-        is_distorted: Whether its symbols scatter more than the noise explains.
-        are_points_apart: Whether its symbols form a separate cluster at each point.
-        spectra: The lag products that were searched, for a picture.
-        symbols, noise_share: For a picture: without the carrier, and of unit power with noise.
-        levels: For a picture: each symbol's frequency in hertz, or its amplitude.
+        symbols: Without the carrier, and of unit power with their noise.
+        constellation: The label whose cumulants they should have, if it is not the signal's own.
+        is_in_phase: Whether only their real part is data.
+        levels: Each symbol's `level_name`.
     """
 
-    decision: Decision
+    spectra: list[LineSpectrum] = field(default_factory=list)
+    symbols: NDArray | None = None
+    constellation: str | None = None
+    is_in_phase: bool = False
+    levels: NDArray | None = None
+    level_name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """One way to explain a detection. A value that is not known is None.
+
+    Attributes:
+        model: The name under which the arbiter keeps the weights of its evidence.
+        labels: Each one's probability if the hypothesis holds. The rest goes to `unknown`.
+        support, doubts: Named evidence, of which more speaks for it, or against it.
+        offset_hz: The carrier, from the channel's centre.
+        noise_density: The noise's power per hertz, where the family measured it itself.
+        noise_share: How much of its symbols' power is noise.
+        own_lines_hz: Up to this far from the carrier, a spectral line is a part of the signal.
+        is_locked: Whether its phase or its levels were followed, which no noise allows.
+        is_distorted: Whether its symbols scatter more than the noise explains.
+        is_resolved: Whether it fits so closely that no sum of signals would pass for it.
+        has_carrier: Whether it is one line, steady or keyed, as a part of a wider signal can be.
+        owns_band: Whether all that lies in its band is a part of it, as its envelope is constant.
+    """
+
+    model: str
+    labels: dict[str, float]
+    support: dict[str, float]
+    doubts: dict[str, float]
     offset_hz: float
     bandwidth_hz: float
     symbol_rate_hz: float | None = None
@@ -59,26 +91,52 @@ class Finding:
     drift_hz_per_s: float | None = None
     deviation_hz: float | None = None
     noise_density: float | None = None
-    power: float | None = None
-    is_locked: bool = False
-    is_bare_carrier: bool = False
-    is_staggered: bool = False
-    is_distorted: bool = False
-    are_points_apart: bool = False
-    spectra: list[LineSpectrum] = field(default_factory=list)
-    symbols: NDArray | None = None
     noise_share: float = 0.0
-    levels: NDArray | None = None
+    own_lines_hz: float = 0.0
+    is_locked: bool = False
+    is_distorted: bool = False
+    is_resolved: bool = False
+    has_carrier: bool = False
+    owns_band: bool = False
+    picture: Picture = field(default_factory=Picture)
 
-    @property
-    def roll_off(self) -> float | None:
-        return self.pulse.roll_off if self.pulse and self.pulse.kind != "rect" else None
 
-    @property
-    def is_named(self) -> bool:
-        return self.decision.modulation != UNKNOWN
+@dataclass(frozen=True)
+class Rejection:
+    """`reason` is shown to the user."""
 
-    @property
-    def has_named_symbols(self) -> bool:
-        """Whether its symbols were followed, and fit a class."""
-        return self.is_named and self.is_locked and self.symbol_rate_hz is not None
+    reason: str
+
+
+Answer = list[Hypothesis] | Rejection
+
+
+class Family(Protocol):
+    """A module with these four names."""
+
+    NAME: str
+    LABELS: tuple[str, ...]
+
+    def screen(self, features: Features, hints: Hints) -> int | Rejection:
+        """Cheap and permissive. `LIKELY` and `POSSIBLE` only say which family is fitted first."""
+
+    def fit(self, features: Features, hints: Hints) -> Answer: ...
+
+
+def gathered(attempts: Iterable[Hypothesis | Rejection], if_none: str) -> Answer:
+    """The hypotheses, or else the reason of the first attempt."""
+    results = [*attempts, Rejection(if_none)]
+    hypotheses = [result for result in results if isinstance(result, Hypothesis)]
+    return hypotheses or next(result for result in results if isinstance(result, Rejection))
+
+
+def screen_for_data(features: Features) -> Rejection | None:
+    """What rules out every modulation whose power is spread by its data."""
+    channel = features.channel
+    if channel.span_hz(0.7) < _MIN_CORE_WIDTHS * channel.width_hz:
+        return Rejection("most of its power lies in a small part of its band")
+    if not channel.sparse:
+        envelope = features.envelope
+        if envelope.signal_share > 0.8 and envelope.c42 - 3 * envelope.error > _GAUSSIAN_C42:
+            return Rejection("its envelope varies as much as that of noise")
+    return None

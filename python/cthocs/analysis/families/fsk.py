@@ -2,75 +2,90 @@
 """Frequency keying, from the lag product x(t) x*(t − τ), whose angle is the frequency."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _lazy_scipy
+from ..._numerics import Floats
 from ...classification.decision import UNKNOWN
 from ...theory.pulses import Pulse
-from ..detection.gated_channel import GatedChannel
-from ..detection.spectrum import Floats
-from .family import Finding, Hints
-from ..sync.slicer import WIDE_OPEN, Levels, changes_on_coarser_grid, step_clocks
+from ..features.features import Features
+from ..sync.slicer import MAX_SLOWER_CLOCK, MIN_OPENING, WIDE_OPEN, Levels, step_clocks
 from ..sync.timing import SymbolClock
+from . import family
+from .family import LIKELY, POSSIBLE, Answer, Hints, Hypothesis, Picture, Rejection
 
-_LABELS = {2: "2fsk", 4: "4fsk"}
-_LEVEL_COUNTS = (2, 3, 4, 8)
+NAME = "frequency-shift keying"
+LABELS: tuple[str, ...] = ("2fsk", "4fsk")
+
+_LEVEL_COUNTS = (2, 3, 4, 8)  # Three are BPSK, whose phase rests or steps either way.
 _DETECTORS = ("symbol", "middle", "rrc", "sum, then angle")  # What transmitters expect.
 _TRIAL_SYMBOLS = 1200
-_HALF_WIDTHS = (1.1, 0.8)
-_CLEAR_SNR = 30.0
-_MIN_INDEX = 0.12
-_MSK_INDEX_TOLERANCE = 0.03
+_HALF_WIDTHS = (1.1, 0.8)  # Noise wants the narrower filter, and a small index the wider one.
+_CLEAR_SNR = 30.0  # From here on, noise in the wider filter causes no clicks.
+_CONSTANT_C42 = -0.92  # Filtered PSK stays above -0.88.
+_MAX_C42 = -0.62  # An echo gives FSK an envelope, but two steady tones have -0.5.
 
 
-def identify_fsk(channel: GatedChannel, hints: Hints) -> Finding | None:
-    lag_products = []
-    for half_width in _HALF_WIDTHS:
-        samples = channel.low_passed(half_width * channel.width_hz)
-        lag_products.append(np.roll(samples, -1) * np.roll(samples, 1).conj())
-    # Noise wants the narrower filter, and a small index the wider one.
-    is_clear = channel.signal_power > _CLEAR_SNR * channel.floor_density * channel.width_hz
-    product = lag_products[0 if is_clear else 1]
-    limited = product / (np.abs(product) + 0.3 * np.abs(product).mean() + 1e-30)
+def screen(features: Features, hints: Hints) -> int | Rejection:
+    if (uniform := features.uniform) is None:
+        return Rejection("too few samples were kept to follow its frequency")
+    c42 = uniform.envelope.c42 - 2 * uniform.envelope.error
+    if c42 > _MAX_C42:
+        return Rejection("its envelope is far from constant")
+    return family.screen_for_data(features) or (LIKELY if c42 < _CONSTANT_C42 else POSSIBLE)
 
-    best = None
-    for clock, spectrum in step_clocks(channel, limited, "steps of x(t) x*(t − τ)", hints):
-        levels = _best_levels(lag_products, channel.rate_hz, clock)
-        if (
-            levels.count != 3  # BPSK's phase rests, or steps either way.
-            and min(levels.opening, 2 * WIDE_OPEN) > (best[0].opening * 1.2 if best else 1)
-            and not changes_on_coarser_grid(levels.decided, clock.bursts)
-            and levels.step > _MIN_INDEX * clock.rate_hz
-            and levels.are_held(
-                np.angle(clock.sample(lag_products[0], 0.5)) * channel.rate_hz / (4 * np.pi)
-            )
-        ):
-            best = levels, clock, spectrum
-    if best is None:
-        return None
 
-    levels, clock, spectrum = best
-    probabilities = {_LABELS.get(levels.count, UNKNOWN): levels.confidence}
-    if (
-        levels.count == 2
-        and abs(levels.step * levels.symbol_length / clock.rate_hz - 0.5) < _MSK_INDEX_TOLERANCE
-    ):
-        probabilities = {"msk": 0.8 * levels.confidence, "2fsk": 0.2 * levels.confidence}
-    deviation_hz = levels.step * (levels.count - 1) / 2
-    times_s = clock.true_times_symbols / clock.rate_hz
-    return Finding(
-        hints.decision(probabilities),
-        offset_hz=float(levels.middles.mean()),
-        bandwidth_hz=2 * deviation_hz + clock.rate_hz / levels.symbol_length,
-        symbol_rate_hz=clock.rate_hz / levels.symbol_length,
-        drift_hz_per_s=float(np.polyfit(times_s - times_s[0], levels.middles, 1)[0]),
-        deviation_hz=deviation_hz,
-        is_locked=levels.opening > WIDE_OPEN,
-        spectra=[spectrum],
-        levels=levels.values - levels.middles,
-    )
+def fit(features: Features, hints: Hints) -> Answer:
+    assert features.uniform
+    return family.gathered(_attempts(features.uniform, hints), "its frequency has no symbol rate")
+
+
+def _attempts(features: Features, hints: Hints) -> Iterator[Hypothesis | Rejection]:
+    channel = features.channel
+    products = [features.product(2, 1, half_width, half_lag=1) for half_width in _HALF_WIDTHS]
+    half_width = _HALF_WIDTHS[0 if channel.snr > _CLEAR_SNR else 1]
+    limited = features.product(2, 1, half_width, half_lag=1, knee=0.3)
+    name = "steps of x(t) x*(t − τ)"
+    for clock, rate in step_clocks(features, limited, name, hints.allow_or_half):
+        levels = _best_levels(products, channel.rate_hz, clock)
+        if levels.count == 3 or levels.opening < MIN_OPENING or levels.step <= 0:
+            yield Rejection("its frequency does not have two, four or eight levels")
+            continue
+        if levels.slower_clock > MAX_SLOWER_CLOCK:
+            continue
+        between_hz = np.angle(clock.sample(products[0], 0.5)) * channel.rate_hz / (4 * np.pi)
+        symbol_rate_hz = clock.rate_hz / levels.symbol_length
+        index, deviation_hz = levels.step / symbol_rate_hz, levels.step * (levels.count - 1) / 2
+        times_s = clock.true_times_symbols / clock.rate_hz
+        yield Hypothesis(
+            "fsk of two levels" if levels.count == 2 else "fsk of more levels",
+            {label if (label := f"{levels.count}fsk") in LABELS else UNKNOWN: 1},
+            support=levels.support(rate)
+            | {
+                "deviation_over_clock": deviation_hz / clock.rate_hz,
+                # MSK has an index of a half, and its own family.
+                "index_from_half": min(abs(index - 0.5), 0.1) if levels.count == 2 else 0,
+            },
+            doubts=levels.doubts(between_hz)
+            | {"envelope_c42": max(features.envelope.c42, -1), "levels": levels.count},
+            offset_hz=float(levels.middles.mean()),
+            bandwidth_hz=2 * deviation_hz + symbol_rate_hz,  # Carson's rule.
+            symbol_rate_hz=symbol_rate_hz,
+            drift_hz_per_s=float(np.polyfit(times_s - times_s[0], levels.middles, 1)[0]),
+            deviation_hz=deviation_hz,
+            own_lines_hz=deviation_hz + symbol_rate_hz / 2,
+            is_locked=levels.opening > WIDE_OPEN,
+            is_resolved=True,
+            owns_band=True,
+            picture=Picture(
+                [rate.marked_spectrum()],
+                levels=levels.values - levels.middles,
+                level_name="frequency from the carrier (Hz)",
+            ),
+        )
 
 
 def _best_levels(products: list[NDArray], rate_hz: float, clock: SymbolClock) -> Levels:

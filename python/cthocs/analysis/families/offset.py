@@ -1,251 +1,271 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """MSK, GMSK and OQPSK, whose I and Q take turns.
 
-Each is BPSK that turns by a quarter at every bit, so x² has two equal lines, one bit rate apart,
-on either side of twice the carrier. Only the pulse tells them apart.
+Each is BPSK that rotates by a quarter at every bit (Laurent, 1986). So x² has two equal lines, one
+bit rate apart, on either side of twice the carrier. Only the pulse tells the three apart.
 """
 
-from dataclasses import replace
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
-from scipy.special import expit, logsumexp
 
+from ..._numerics import phasors, powers_of
+from ...theory.pulse_spectra import Shape, msk_shape, shape_of
 from ...theory.pulses import Pulse
-from ..detection.channel import phasors
-from ..detection.gated_channel import GatedChannel
-from .family import Finding, Hints
-from ..sync.slicer import changes_on_coarser_grid
-from ..features.lines import Line, LineSpectrum
 from ..detection.pieces import Pieces
-from ..sync.pulse_fit import Shape, ShapeFit, fit_shapes, msk_shape, shape_of
-from ..sync.symbols import agc, predictable_share
-from ..sync.timing import SymbolClock
+from ..features.features import Features
+from ..features.lines import Line, LineSpectrum
 from ..sync.carrier import track_line
+from ..sync.pulse_fit import ShapeFit, fit_shapes
+from ..sync.slicer import slower_clock_share
+from ..sync.symbols import agc, predictable_share
+from ..sync.timing import MIN_KEPT_PER_SYMBOL, SymbolClock
+from .family import LIKELY, Answer, Hints, Hypothesis, Picture, Rejection, gathered, screen_for_data
 
-_BIT_RATE_RANGE_WIDTHS = (0.75, 2.6)
-_SHORT_SPAN_CYCLES = 100
+NAME = "MSK and OQPSK"
+LABELS: tuple[str, ...] = ("msk", "oqpsk")
+
+_BIT_RATE_WIDTHS = (0.75, 2.6)  # From rotated BPSK with a wide pulse to OQPSK with a narrow one.
+_SHORT_SPAN_CYCLES = 100  # Within a time slot of GSM.
 _MAX_LINES = 8
 _MAX_PAIRS = 3
-_MAX_SIZE_RATIO = 2.5
-_MAX_BEAT_BITS = 2000
-_CARRIER_WINDOW_BITS = 48
-_MIN_C20_SHARE = 0.55  # Of what the pulse predicts.
-_MIN_C4_SHARE = 0.6
-_SINE_C4_SHARE = 0.83  # A constant envelope at any phase has 0.75.
-_MAX_PREDICTABLE = 0.35
-_MAX_PERIOD_BITS = 128
-_PERIODIC_CORRELATION = 0.9
-_SHAPE_TRUST = 0.3
-_MAX_SHAPE_NATS = 8.0
-_TRIPLE_ERROR = 0.005
-_CONFIDENCE = 0.995
+_MAX_SIZE_RATIO = 2.5  # An echo or a filter's slope makes the two lines unequal.
+_MAX_BEAT_BITS = 2000  # Over more, a drifting carrier would wipe the lines out.
+_CARRIER_WINDOW_BITS = 48  # A third of a GSM slot, within which the phase holds.
+_MAX_PERIOD_BITS = 128  # FM of a slower tone has too wide a band for its lines.
+_MIN_TRACK_NATS = 10.0  # Twice the cost of naming a frequency among a few hundred cells.
+_TRIPLE_ERROR = 0.005  # What errors of timing and phase add to the product of three bits.
+
+
+@dataclass(frozen=True)
+class _Pair:
+    low: Line
+    high: Line
+    coherent_length: int
+    support: dict[str, float]
+    doubts: dict[str, float]
 
 
 @cache
 def _labelled_shapes() -> dict[Shape, str]:
     """Frequencies are in bit rates."""
     gaussian = [msk_shape(product) for product in (100, 0.5, 0.35, 0.3, 0.25)]
-    turning = [shape_of(Pulse("rrc", roll_off)) for roll_off in (0.2, 0.4, 0.7, 1.0)]
+    rotated = [shape_of(Pulse("rrc", roll_off)) for roll_off in (0.2, 0.4, 0.7, 1.0)]
     offset = [Pulse("rrc", roll_off) for roll_off in (0.2, 0.35, 0.5, 0.65, 0.8, 1.0)]
     offset += [Pulse("rc", 0.35), Pulse("rc", 1.0), Pulse("rect")]
     stretched = [shape_of(pulse).stretched() for pulse in offset]
-    return dict.fromkeys(gaussian + turning, "msk") | dict.fromkeys(stretched, "oqpsk")
+    return dict.fromkeys(gaussian + rotated, "msk") | dict.fromkeys(stretched, "oqpsk")
 
 
-def identify_staggered(channel: GatedChannel, hints: Hints) -> Finding | None:
-    squared = channel.low_passed(0.8 * channel.width_hz) ** 2
-    reach_hz = 1.6 * channel.width_hz
+def screen(features: Features, hints: Hints) -> int | Rejection:
+    return screen_for_data(features) or LIKELY
+
+
+def fit(features: Features, hints: Hints) -> Answer:
+    channel, squared = features.channel, features.product(2, 0, 0.8)
+    span_hz = -1.6 * channel.width_hz, 1.6 * channel.width_hz
     short = Pieces.cut(channel.edges, _SHORT_SPAN_CYCLES * channel.rate_hz / channel.width_hz)
     # Time slots and a wandering carrier leave the lines coherent only over short spans.
+    attempts: list[Hypothesis | Rejection] = []
     for edges in (channel.edges, short.edges)[: 1 + (len(short) > 2 * len(channel.edges))]:
-        spectrum = LineSpectrum(
-            "x²",
-            squared,
-            edges,
-            channel.rate_hz,
-            (-reach_hz, reach_hz),
-            hints.false_alarm_probability,
-        )
-        best = None
-        for low, high in _pairs(spectrum, channel.width_hz, hints):
-            tested = _test_pair(
-                channel, hints, squared, low.cycle_hz, high.cycle_hz, Pieces(edges).typical_length
-            )
-            if tested and (best is None or tested[0] > best[0]):
-                best = tested
-        if best:
-            return best[1]
-    return None
+        spectrum = features.spectrum("x²", squared, span_hz, edges)
+        for pair in _pairs(spectrum, channel.width_hz, hints, Pieces(edges).typical_length):
+            attempts += _attempts(features, squared, pair)
+        if any(isinstance(x, Hypothesis) and not x.is_distorted for x in attempts):
+            break
+    return gathered(attempts, "x² has no pair of lines")
 
 
-def _pairs(spectrum: LineSpectrum, width_hz: float, hints: Hints) -> list[tuple[Line, Line]]:
-    # Two lines that mirror each other vouch for one another, so each may be fainter.
+def _pairs(spectrum: LineSpectrum, width_hz: float, hints: Hints, length: int) -> list[_Pair]:
     lines: list[Line] = []
+    # Two lines that mirror each other vouch for one another, so each may be fainter.
     for line in sorted(spectrum.lines(0.6 * spectrum.threshold_nats), key=lambda line: -line.size):
         # Frames give each line close companions.
         if all(abs(line.cycle_hz - other.cycle_hz) > 0.06 * width_hz for other in lines):
             lines.append(line)
-    lines = lines[:_MAX_LINES]
+    lines = sorted(lines[:_MAX_LINES], key=lambda line: line.cycle_hz)
     pairs = []
-    for low, high in combinations(sorted(lines, key=lambda line: line.cycle_hz), 2):
+    for low, high in combinations(lines, 2):
         rate_hz, middle_hz = high.cycle_hz - low.cycle_hz, (high.cycle_hz + low.cycle_hz) / 2
         weaker, stronger = sorted((low.size, high.size))
         # BPSK has a stronger line in the middle, and a periodic signal has them anywhere.
-        is_outdone = any(
+        rivals = [
             line.size
-            > (2 * stronger if abs(line.cycle_hz - middle_hz) < 0.01 * rate_hz else 1.5 * weaker)
+            / (2 * stronger if abs(line.cycle_hz - middle_hz) < 0.01 * rate_hz else 1.5 * weaker)
             for line in lines
             if line not in (low, high)
+        ]
+        doubts = {
+            "unequal_lines": stronger / (weaker + 1e-30),
+            "rival_line": max(rivals, default=0),
+            "off_center": abs(middle_hz) / rate_hz,
+        }
+        is_pair = doubts["unequal_lines"] < _MAX_SIZE_RATIO and doubts["rival_line"] < 1
+        fits_band = _BIT_RATE_WIDTHS[0] < rate_hz / width_hz < _BIT_RATE_WIDTHS[1]
+        if is_pair and fits_band and doubts["off_center"] < 0.2 and hints.allow_or_half(rate_hz):
+            support = {"pair_nats": (low.nats + high.nats) / 2 - spectrum.threshold_nats}
+            pairs.append(_Pair(low, high, length, support, doubts))
+    return sorted(pairs, key=lambda pair: -pair.low.size * pair.high.size)[:_MAX_PAIRS]
+
+
+def _attempts(
+    features: Features, squared: NDArray, pair: _Pair
+) -> Iterator[Hypothesis | Rejection]:
+    """For each label, what the lines say, refined by the bits where those can be followed."""
+    channel, low_hz, high_hz = features.channel, pair.low.cycle_hz, pair.high.cycle_hz
+    offset_hz, rate_hz = (low_hz + high_hz) / 4, high_hz - low_hz
+    has_bits = channel.kept_per_cycle(rate_hz) > MIN_KEPT_PER_SYMBOL
+    clock = _bit_clock(features, squared, pair) if has_bits else None
+    rate_hz = clock.rate_hz if clock else rate_hz
+    fits = fit_shapes(channel, rate_hz, list(_labelled_shapes()), offset_hz)
+    bits = clock and _Bits.of(features, clock, replace(fits[0], offset_hz=offset_hz))
+    if not (bits or channel.sparse):
+        yield Rejection("x² has a pair of lines, but there are no bits behind them")
+        return
+
+    by_label = {x: [fit for fit in fits if _labelled_shapes()[fit.shape] == x] for x in LABELS}
+    # Neighbours and filters bend a spectrum. So it counts for less where the floor is unsure,
+    # and where the bits themselves tell the labels apart.
+    gap = np.ptp([bits.triple_misfit(own) for own in by_label.values()]) if bits else 0.0
+    trust = 1 / (1 + 10 * fits[0].noise_error) / (1 + float(gap) ** 2)
+    for label, own in by_label.items():
+        misfit = trust * (own[0].misfit_nats - fits[0].misfit_nats)
+        hypothesis = Hypothesis(
+            f"{label} lines",
+            {label: 1},
+            pair.support,
+            pair.doubts | {"pulse_misfit": misfit, "spectral_lines": channel.line_share},
+            offset_hz=offset_hz,
+            bandwidth_hz=own[0].bandwidth_hz,
+            symbol_rate_hz=rate_hz / (1 if label == "msk" else 2),
+            pulse=own[0].shape.pulse,
+            noise_density=None if channel.sparse else own[0].noise_density,
         )
-        if (
-            _BIT_RATE_RANGE_WIDTHS[0] < rate_hz / width_hz < _BIT_RATE_RANGE_WIDTHS[1]
-            and abs(middle_hz) < 0.2 * rate_hz
-            and stronger < _MAX_SIZE_RATIO * weaker
-            and not is_outdone
-            and (hints.allow(rate_hz) or hints.allow(rate_hz / 2))
-        ):
-            pairs.append((low, high))
-    return sorted(pairs, key=lambda pair: -pair[0].size * pair[1].size)[:_MAX_PAIRS]
+        if channel.sparse:
+            size = _kept_size(features, pair) / own[0].signal_power
+            hypothesis.doubts["size_misfit"] = abs(
+                math.log(size / own[0].shape.overlap(0.5) + 1e-9)
+            )
+        yield bits.refined(hypothesis, label, own, bool(channel.sparse)) if bits else hypothesis
 
 
-def _test_pair(
-    channel: GatedChannel,
-    hints: Hints,
-    squared: NDArray,
-    low_hz: float,
-    high_hz: float,
-    coherent_length: int,
-) -> tuple[float, Finding] | None:
-    """How cleanly two-agc the bits are, and the finding."""
-    # One line times the other's conjugate is at the bit rate, whatever the carrier does.
+def _kept_size(features: Features, pair: _Pair) -> float:
+    """Of the pair's lines in the kept samples' own squares, where no filter has changed them."""
+    assert features.channel.sparse
+    channel, squares = features.channel, features.kept_product(2, 0)
+    times_s = features.channel.sparse.places / channel.rate_hz
+    spans = np.searchsorted(channel.edges, features.channel.sparse.places, "right")
+    turned = (squares * phasors(-line.cycle_hz * times_s) for line in (pair.low, pair.high))
+    sums = [np.bincount(spans, part.real) + 1j * np.bincount(spans, part.imag) for part in turned]
+    return float(np.abs(sums).sum()) / (2 * len(squares))
+
+
+def _bit_clock(features: Features, squared: NDArray, pair: _Pair) -> SymbolClock | None:
+    """One line times the other's conjugate is at the bit rate, whatever the carrier does."""
+    channel, rate_hz = features.channel, pair.high.cycle_hz - pair.low.cycle_hz
     times_s = np.arange(len(channel)) / channel.rate_hz
-    window = min(
-        coherent_length // 2, round(_MAX_BEAT_BITS * channel.rate_hz / (high_hz - low_hz))
-    )
+    window = min(pair.coherent_length // 2, round(_MAX_BEAT_BITS * channel.rate_hz / rate_hz))
     low, high = (
-        uniform_filter1d(squared * phasors(-hz * times_s), window) for hz in (low_hz, high_hz)
+        uniform_filter1d(squared * phasors(-line.cycle_hz * times_s), window)
+        for line in (pair.low, pair.high)
     )
-    beat = (high * low.conj() * phasors((high_hz - low_hz) * times_s)).real
-    rate_hz = high_hz - low_hz
-    near = LineSpectrum(
-        "beat", beat, channel.edges, channel.rate_hz, (0.995 * rate_hz, 1.005 * rate_hz)
-    )
-    clock = SymbolClock.of(channel, beat, near.strongest_hz)
-    if clock is None:
-        return None
-
-    offset_hz = (low_hz + high_hz) / 4
-    fits = fit_shapes(channel, clock.rate_hz, list(_labelled_shapes()), offset_hz)
-    fit = replace(fits[0], offset_hz=offset_hz)
-    offsets_hz = channel.spectrum.frequencies_hz
-    matched = channel.filtered(offsets_hz, fit.gains(offsets_hz)) * phasors(-offset_hz * times_s)
-    values: NDArray = clock.sample(matched) * phasors(-clock.numbers / 4)
-    noise = fit.noise_density * np.sum(fit.gains(offsets_hz) ** 2) * channel.spectrum.step_hz
-    noise_share = min(0.95, noise / (np.mean(np.abs(values) ** 2) + 1e-30))
-    values = agc(values, np.zeros(len(values)), clock.bursts)
-
-    # The neighbouring bits lie in quadrature, and take that much from C20.
-    across = 2 * (fit.shape.correlation(1) ** 2 + fit.shape.correlation(3) ** 2)
-    along = 1 + 2 * fit.shape.correlation(2) ** 2
-    c20 = max(0.03, (along - across) / (along + across)) * (1 - noise_share)
-    # The scatter that the neighbours cause alternates in sign, and would pass for a line.
-    squares = np.convolve(values**2, [0.25, 0.5, 0.25], "same")
-    blocks = Pieces.cut(clock.bursts.edges, _CARRIER_WINDOW_BITS)
-    scatter = np.var(np.diff(blocks.sums(squares), append=0)) / 2 / blocks.lengths.mean()
-    track = track_line(
-        c20 * squares / np.clip(scatter, 0.1, 2), clock.bursts, clock.true_times_symbols, 12
-    )
-    values = values * phasors(-track.turns / 2)
-    measured_c20 = float(np.mean(values**2).real)
-    if track.net_nats < 10 or measured_c20 < _MIN_C20_SHARE * c20:
-        return None
-    bit_power = (1 - noise_share) * along / (along + across)
-    c4_share, error = _c4_share(values.real, bit_power)
-    # Dropped samples leave a noise that is far from Gaussian, and has a C4 of its own.
-    margin = 1.0 if channel.sparse else c4_share + 3 * error - _MIN_C4_SHARE
-    if margin < 0 or not _is_random(values.real, bit_power, clock.bursts):
-        return None
-
-    confidence = _CONFIDENCE * float(expit(20 * (margin - 0.15)))
-    # In much noise, the tests above cannot tell bits from the two tones of FSK.
-    if noise_share > 0.2 and channel.line_share > 0.25:
-        return None
-    msk_share = _msk_probability(fits, values.real, c4_share)
-    label = "msk" if msk_share > 0.5 else "oqpsk"
-    if (
-        label == "oqpsk"
-        and noise_share < 0.15
-        and c4_share < _SINE_C4_SHARE
-        and not channel.sparse
-    ):
-        return None
-    fit = next(fit for fit in fits if _labelled_shapes()[fit.shape] == label)
-    frequency, slope = track.trend(clock.bursts, clock.true_times_symbols)
-    return c4_share, Finding(
-        hints.decision({"msk": confidence * msk_share, "oqpsk": confidence * (1 - msk_share)}),
-        offset_hz=offset_hz + frequency / 2 * clock.rate_hz,
-        bandwidth_hz=fit.bandwidth_hz,
-        symbol_rate_hz=clock.rate_hz / (1 if label == "msk" else 2),
-        pulse=fit.shape.pulse,
-        drift_hz_per_s=slope / 2 * clock.rate_hz**2,
-        noise_density=None if channel.sparse else fit.noise_density,
-        is_locked=confidence > 0.5,
-        is_staggered=True,
-        is_distorted=margin < 0.25,
-        symbols=values,
-        noise_share=noise_share,
-    )
+    beat = (high * low.conj() * phasors(rate_hz * times_s)).real
+    near = features.spectrum("beat", beat, (0.995 * rate_hz, 1.005 * rate_hz))
+    return SymbolClock.of(channel, beat, near.strongest().cycle_hz)
 
 
-def _c4_share(values: NDArray, bit_power: float) -> tuple[float, float]:
-    """The fourth-order cumulant over that of two levels, and its standard error."""
-    power, expected = float(np.mean(values**2)), -2 * bit_power**2
-    error = (24 / len(values)) ** 0.5 * (power**2 - 0.8 * bit_power**2)
-    return (float(np.mean(values**4)) - 3 * power**2) / expected, abs(error / expected)
+@dataclass(frozen=True, eq=False)
+class _Bits:
+    """The matched filter's output at each bit, without rotation and carrier. Bits are real."""
 
+    values: NDArray
+    clock: SymbolClock
+    noise_share: float
+    bit_power: float
+    trend: tuple[float, float]
+    support: dict[str, float]
 
-def _is_random(values: NDArray, bit_power: float, bursts: Pieces) -> bool:
-    """Any two tones look like MSK, and so does FSK whose index is a multiple of a half."""
-    if predictable_share(values) * np.mean(values**2) > _MAX_PREDICTABLE * bit_power:
-        return False
-    # So does FM of one tone, whose period is too long for the predictor.
-    lags = range(1, min(_MAX_PERIOD_BITS, len(values) // 4))
-    if any(
-        abs(values[lag:] @ values[:-lag]) > _PERIODIC_CORRELATION * (values @ values)
-        for lag in lags
-    ):
-        return False
-    return not changes_on_coarser_grid(np.sign(values[1:] * values[:-1]), bursts)
+    @classmethod
+    def of(cls, features: Features, clock: SymbolClock, fit: ShapeFit) -> "_Bits | None":
+        channel, offsets_hz = features.channel, features.channel.spectrum.frequencies_hz
+        turns = -fit.offset_hz / channel.rate_hz * np.arange(len(channel))
+        matched = channel.filtered(offsets_hz, fit.gains(offsets_hz)) * phasors(turns)
+        values: NDArray = clock.sample(matched) * phasors(-clock.numbers / 4)
+        noise = fit.noise_density * np.sum(fit.gains(offsets_hz) ** 2) * channel.spectrum.step_hz
+        noise_share = min(0.95, noise / (powers_of(values).mean() + 1e-30))
+        values = agc(values, np.zeros(len(values)), clock.bursts)
 
+        # The neighbouring bits lie in quadrature, and take that much from C20.
+        across = 2 * (fit.shape.correlation(1) ** 2 + fit.shape.correlation(3) ** 2)
+        along = 1 + 2 * fit.shape.correlation(2) ** 2
+        c20 = max(0.03, (along - across) / (along + across)) * (1 - noise_share)
+        # The scatter that the neighbours cause alternates in sign, and would pass for a line.
+        squares = np.convolve(values**2, [0.25, 0.5, 0.25], "same")
+        blocks = Pieces.cut(clock.bursts.edges, _CARRIER_WINDOW_BITS)
+        scatter = np.var(np.diff(blocks.sums(squares), append=0)) / 2 / blocks.lengths.mean()
+        line = c20 * squares / np.clip(scatter, 0.1, 2)
+        track = track_line(line, clock.bursts, clock.true_times_symbols, _CARRIER_WINDOW_BITS // 4)
+        if track.net_nats < _MIN_TRACK_NATS:
+            return None
+        values = values * phasors(-track.turns / 2)
+        support = {
+            "carrier_nats": track.net_nats,
+            "c20_share": min(np.mean(values**2).real / c20, 1),
+        }
+        trend = track.trend(clock.bursts, clock.true_times_symbols)
+        bit_power = (1 - noise_share) * along / (along + across)
+        return cls(values, clock, noise_share, bit_power, trend, support)
 
-def _msk_probability(fits: list[ShapeFit], values: NDArray, c4_share: float) -> float:
-    """From the spectrum, and from the term that keeps GMSK's envelope constant.
+    def refined(
+        self, lines: Hypothesis, label: str, fits: list[ShapeFit], is_sparse: bool
+    ) -> Hypothesis:
+        bits, rate_hz = self.values.real, self.clock.rate_hz
+        # Two levels have this fourth-order cumulant, and a carrier at any phase has 3/4 of it.
+        power, expected = float(np.mean(bits**2)), -2 * self.bit_power**2
+        c4_share = (float(np.mean(bits**4)) - 3 * power**2) / expected
+        c4_error = abs((24 / len(bits)) ** 0.5 * (power**2 - 0.8 * self.bit_power**2) / expected)
+        lags = range(1, min(_MAX_PERIOD_BITS, len(bits) // 4))
+        # Any two tones look like MSK, as do FM of one tone and FSK whose index is a multiple of ½.
+        doubts = {
+            "predictability": predictable_share(bits) * power / self.bit_power,
+            "periodicity": max(abs(bits[i:] @ bits[:-i]) for i in lags) / (bits @ bits),
+            "slower_clock": slower_clock_share(np.sign(bits[1:] * bits[:-1]), self.clock.bursts),
+            "spectral_lines": lines.doubts["spectral_lines"] * self.noise_share,
+            "triple_misfit": self.triple_misfit(fits),
+        }
+        is_clear = self.noise_share < 0.15 and c4_share + 3 * c4_error > 0.85
+        return replace(
+            lines,
+            model=f"sparse {label} bits" if is_sparse else f"{label} bits",
+            support=lines.support | self.support | {"c4_share": min(c4_share + 2 * c4_error, 1)},
+            doubts=lines.doubts | doubts,
+            offset_hz=lines.offset_hz + self.trend[0] / 2 * rate_hz,
+            drift_hz_per_s=self.trend[1] / 2 * rate_hz**2,
+            noise_share=self.noise_share,
+            is_locked=True,
+            is_distorted=not is_sparse and c4_share + 3 * c4_error < 0.85,
+            is_resolved=True,
+            owns_band=is_clear,
+            picture=Picture(symbols=self.values, constellation="bpsk", is_in_phase=True),
+        )
 
-    GMSK and OQPSK with a roll-off near 1 have almost the same main pulse. But a bit of GMSK is
-    smaller where its neighbours differ, and no filter can give OQPSK that product of three bits.
-    """
-    bits = np.sign(values)
-    terms = np.stack([bits[2:-2], bits[1:-3] * bits[2:-2] * bits[3:-1], bits[:-4], bits[4:]], 1)
-    weights = np.linalg.lstsq(terms, values[2:-2], rcond=None)[0]
-    scatter = np.std(values[2:-2] - terms @ weights) / weights[0]
-    # Wrong bits would hide the product.
-    variance = scatter**2 / len(terms) + _TRIPLE_ERROR**2 if scatter < 0.4 else np.inf
+    def triple_misfit(self, fits: list[ShapeFit]) -> float:
+        """In standard errors, for the term that keeps GMSK's envelope constant.
 
-    # An unsure floor means neighbours or a filter, which bend the spectrum too.
-    shape_trust = _SHAPE_TRUST / (1 + 10 * fits[0].noise_error)
-
-    def nats(fit: ShapeFit) -> float:
-        spectrum_nats = min(shape_trust * (fit.misfit_nats - fits[0].misfit_nats), _MAX_SHAPE_NATS)
-        triple_nats = (weights[1] / weights[0] - fit.shape.triple) ** 2 / (2 * variance)
-        # Errors of timing and phase can imitate the product.
-        return -spectrum_nats - min(triple_nats, _MAX_SHAPE_NATS * (2 if c4_share > 0.8 else 0.5))
-
-    msk_nats, oqpsk_nats = (
-        logsumexp([nats(fit) for fit in fits if _labelled_shapes()[fit.shape] == label])
-        for label in ("msk", "oqpsk")
-    )
-    return float(expit(msk_nats - oqpsk_nats))
+        GMSK and OQPSK with a roll-off near 1 have almost the same main pulse. But a bit of GMSK is
+        smaller where its neighbours differ, and no filter gives OQPSK that product of three bits.
+        """
+        values, bits = self.values.real[2:-2], np.sign(self.values.real)
+        terms = np.stack([bits[2:-2], bits[1:-3] * bits[2:-2] * bits[3:-1], bits[:-4], bits[4:]], 1)
+        weights = np.linalg.lstsq(terms, values, rcond=None)[0]
+        scatter = np.std(values - terms @ weights) / weights[0]
+        if scatter > 0.4:  # Wrong bits hide the product.
+            return 0.0
+        misfits = (abs(weights[1] / weights[0] - fit.shape.triple) for fit in fits[:3])
+        return float(min(misfits) / math.hypot(scatter / len(terms) ** 0.5, _TRIPLE_ERROR))

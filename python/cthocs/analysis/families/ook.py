@@ -1,120 +1,96 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An unmodulated carrier, steady or keyed on and off."""
+"""On-off keying, from the steps of |x|: two amplitudes, the lower of them off."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ..detection.channel import phasors
-from ..detection.gated_channel import GatedChannel
-from ..features.tones import Tone
-from .family import Finding, Hints
-from ..sync.slicer import WIDE_OPEN, Levels, changes_on_coarser_grid, step_clocks
-from ..features.lines import LineSpectrum
-from ..detection.pieces import Pieces
-from ..sync.carrier import track_line
+from ..._numerics import phasors, powers_of
+from ..features.features import Features
+from ..sync.slicer import MAX_SLOWER_CLOCK, MIN_OPENING, WIDE_OPEN, Levels, step_clocks
+from .family import LIKELY, Answer, Hints, Hypothesis, Picture, Rejection, gathered
 
-_SHORT_EMISSION = 2048
-_TONE_NATS = 25.0
-_TONE_HALF_WINDOW = 20
-_MAX_SIDEBAND_SHARES = (0.04, 0.01)  # Close in, where fading lies, and far out.
-_MAX_TONE_CYCLES = 300
-_TONE_CONFIDENCE = 0.99
-_BURIED_TONE_CONFIDENCE = 0.9
+NAME = "on-off keying"
+LABELS: tuple[str, ...] = ("ook",)
 
-_DARK_POWER = 0.1  # Of the mean. Gaussian samples are darker in 9.5% of the time.
-_MIN_DARK_SHARE = 0.14
-_MAX_OFF_POWER = 0.08
-_MAX_ON_SCATTER = 0.25
-_MIN_STEADY_PHASE = 0.7
+_HALF_WIDTH = 1.3  # In widths. It keeps the first sidelobes, and with them the pulses' edges.
+_OFF_POWER = 0.1  # Of the mean. Gaussian samples are weaker than this for 9.5% of the time.
+_MIN_OFF_SHARE = 0.14  # Half as much again as noise has.
+_MIN_LINE_HEIGHT = 6.0  # In noise nothing is off for long, but the carrier still shows.
+_MIN_DC_SHARE = 0.1  # Of the sidebands' power. So much is left at a duty cycle of a tenth.
 
 
-def identify_tone(channel: GatedChannel, hints: Hints) -> Finding | None:
-    if hints.symbol_rate_hz or not (len(channel) < _SHORT_EMISSION or channel.has_line):
-        return None
-    # In a band much wider than itself, FM could be followed like a tone that wanders.
-    is_wide = len(channel) >= _SHORT_EMISSION
-    width_hz = channel.span_hz(0.8)
-    if is_wide and width_hz * len(channel) / channel.rate_hz > _MAX_TONE_CYCLES:
-        return None
-    power = float(np.mean(np.abs(channel.samples) ** 2)) + 1e-30
-    noise = min(channel.floor_density * channel.passband.width_hz, power)
-    bursts, places = Pieces(channel.edges), np.arange(len(channel), dtype=float)
-    times = channel.times_s(places) * channel.rate_hz
-    track = track_line(channel.samples / power**0.5, bursts, times, _TONE_HALF_WINDOW)
-    tone_power = np.mean((channel.samples * phasors(-track.turns)).real) ** 2
-    cycles = len(channel) * channel.passband.width_hz / channel.rate_hz
-    rest = power - tone_power
-    allowed = noise * (1.1 + 5 / cycles**0.5) + _MAX_SIDEBAND_SHARES[is_wide] * tone_power
-    if (
-        min(cycles, 2 * track.smoothing.half_window) * tone_power / power < _TONE_NATS
-        or rest > allowed
-    ):
-        return None
-
-    frequency, slope = track.trend(bursts, times)
-    reach_hz = 1.4 * channel.width_hz
-    spectrum = LineSpectrum(
-        "x", channel.samples, channel.edges, channel.rate_hz, (-reach_hz, reach_hz)
-    )
-    spectrum.marks[frequency * channel.rate_hz] = "carrier"
-    return Finding(
-        hints.decision({"tone": _TONE_CONFIDENCE}),
-        offset_hz=frequency * channel.rate_hz,
-        bandwidth_hz=min(channel.width_hz, 2 * width_hz),
-        drift_hz_per_s=slope * channel.rate_hz**2,
-        is_locked=True,
-        is_bare_carrier=True,
-        spectra=[spectrum],
-    )
+def screen(features: Features, hints: Hints) -> int | Rejection:
+    if (uniform := features.uniform) is None:
+        return Rejection("too few samples were kept to follow its envelope")
+    power = powers_of(uniform.channel.low_passed(_HALF_WIDTH * uniform.channel.width_hz))
+    is_often_off = np.mean(power < _OFF_POWER * power.mean()) > _MIN_OFF_SHARE
+    if is_often_off or uniform.channel.line_height > _MIN_LINE_HEIGHT or _may_be_at_dc(features):
+        return LIKELY
+    return Rejection("it is seldom off, and has no carrier")
 
 
-def tone_finding(tone: Tone, hints: Hints, resolution_hz: float) -> Finding:
-    """Of one that was cut out of another signal's band. Its offset is from the window's centre."""
-    return Finding(
-        hints.decision({"tone": _BURIED_TONE_CONFIDENCE}),
-        tone.frequency_hz,
-        2 * resolution_hz,
-        power=tone.power,
-        is_bare_carrier=True,
-    )
+def fit(features: Features, hints: Hints) -> Answer:
+    assert features.uniform
+    attempts = list(_attempts(features.uniform, hints, "ook"))
+    if _may_be_at_dc(features):
+        channel = features.channel
+        turns = -channel.center_hz * channel.all_times_s
+        samples = channel.samples + np.complex64(features.window.offset) * phasors(turns)
+        restored = replace(features, channel=replace(channel, samples=samples))
+        attempts += _attempts(restored, hints, "ook at 0 Hz")
+    return gathered(attempts, "the steps of its envelope have no symbol rate")
 
 
-def identify_ook(channel: GatedChannel, hints: Hints) -> Finding | None:
-    samples = channel.low_passed(1.3 * channel.width_hz)
-    power = np.abs(samples) ** 2
-    if np.mean(power < _DARK_POWER * power.mean()) < _MIN_DARK_SHARE and not channel.has_line:
-        return None
+def _may_be_at_dc(features: Features) -> bool:
+    """At 0 Hz the front end takes the carrier out with the DC, and leaves what looks like BPSK."""
+    channel = features.channel
+    is_centred = abs(channel.center_hz) < 0.2 * channel.width_hz and not channel.sparse
+    dc_power = abs(features.window.offset) ** 2
+    return is_centred and channel.snr > 1 and dc_power > _MIN_DC_SHARE * channel.signal_power
+
+
+def _attempts(features: Features, hints: Hints, model: str) -> Iterator[Hypothesis | Rejection]:
+    channel = features.channel
+    samples = channel.low_passed(_HALF_WIDTH * channel.width_hz)
     turns_per_sample = np.angle(np.vdot(samples[:-2], samples[2:])) / (4 * np.pi)
     samples = samples * phasors(-turns_per_sample * np.arange(len(samples)))
 
-    for clock, spectrum in step_clocks(channel, np.sqrt(power), "steps of |x|", hints):
-        half_length = int(0.3 * channel.rate_hz / clock.rate_hz)
-        smooth = uniform_filter1d(samples, 2 * half_length + 1)
-        symbols = clock.sample(smooth)
-        levels = Levels.fit(np.abs(symbols), 2, clock.bursts)
-        if levels.opening < 1 or changes_on_coarser_grid(levels.decided, clock.bursts):
+    for clock, rate in step_clocks(features, np.abs(samples), "steps of |x|", hints.allow_or_half):
+        length = 2 * int(0.3 * channel.rate_hz / clock.rate_hz) + 1
+        smooth = uniform_filter1d(samples, length)
+        levels = Levels.fit(np.abs(clock.sample(smooth)), 2, clock.bursts)
+        if levels.opening < MIN_OPENING:
+            yield Rejection("its envelope does not have two levels")
             continue
-        if not levels.are_held(np.abs(clock.sample(smooth, 0.5))):
+        if levels.slower_clock > MAX_SLOWER_CLOCK:
             continue
-        is_on = levels.decided > 0
-        off_power, on_power = (np.mean(levels.values[part] ** 2) for part in (~is_on, is_on))
-        noise_power = channel.floor_density * channel.rate_hz / (2 * half_length + 1)
-        if off_power > _MAX_OFF_POWER * on_power + min(1.5 * noise_power, 0.15 * on_power):
-            continue
-        if np.std(levels.values[is_on]) > _MAX_ON_SCATTER * levels.values[is_on].mean():
-            continue
-        turning = (clock.sample(samples, 0.15) * clock.sample(samples, -0.15).conj())[is_on]
-        if abs(turning.sum()) < _MIN_STEADY_PHASE * np.abs(turning).sum():
-            continue
-        left_hz = float(np.angle(turning.sum())) / (2 * np.pi) * clock.rate_hz / 0.3
-        return Finding(
-            hints.decision({"ook": levels.confidence}),
+        on, off = levels.values[levels.decided > 0], levels.values[levels.decided < 0]
+        noise_power = channel.floor_density * channel.rate_hz / length
+        steps = (clock.sample(samples, 0.15) * clock.sample(samples, -0.15).conj())[
+            levels.decided > 0
+        ]
+        left_hz = float(np.angle(steps.sum())) / (2 * np.pi) * clock.rate_hz / 0.3
+        yield Hypothesis(
+            model,
+            {"ook": 1},
+            support=levels.support(rate) | {"steady_phase": abs(steps.sum()) / np.abs(steps).sum()},
+            doubts=levels.doubts(np.abs(clock.sample(smooth, 0.5)))
+            | {
+                "off_power": np.mean(off**2) / np.mean(on**2),
+                "off_power_over_noise": max(np.mean(off**2) - noise_power, 0) / np.mean(on**2),
+                "on_scatter": on.std() / on.mean(),
+            },
             offset_hz=turns_per_sample * channel.rate_hz + left_hz,
             bandwidth_hz=2 * clock.rate_hz,
             symbol_rate_hz=clock.rate_hz,
+            own_lines_hz=clock.rate_hz,
             is_locked=levels.opening > WIDE_OPEN,
-            is_bare_carrier=True,
-            spectra=[spectrum],
-            levels=levels.values / levels.values[is_on].mean(),
+            is_resolved=True,
+            has_carrier=True,
+            picture=Picture(
+                [rate.marked_spectrum()], levels=levels.values / on.mean(), level_name="amplitude"
+            ),
         )
-    return None

@@ -1,42 +1,124 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The first sorting of a channel, by C42, which neither carrier nor Gaussian noise changes."""
+"""All that is measured on one detection. Each part is computed on demand, and once."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from ... import _native
+from ..._arguments import Indices, Samples
+from ..._numerics import powers_of
+from ...estimation.estimator import estimate
 from ..detection.channel import Band
+from ..detection.detection import Detection
 from ..detection.gated_channel import GatedChannel
+from ..detection.window import Window
+from .lines import LineSpectrum
 
-_HALF_WIDTH = 1.1
-_FADING_SAMPLES = 1000
-_CONSTANT_C42 = -0.92  # Filtered PSK stays above -0.88.
-_GAUSSIAN_C42 = -0.13  # Filtered 256QAM has about -0.45.
+_ENVELOPE_HALF_WIDTH = 1.1  # In widths. A narrower filter would give FSK an envelope.
+_FADING_SAMPLES = 1000  # About 200 symbols. Slower changes of power are the channel's.
+_IMPULSE_POWER = 8  # Over the mean. Gaussian samples get there once in 3000.
+_KEYED_BAND_WIDTHS = 2.0  # What frequency and envelope need to keep their steps.
+_MIN_KEPT_PER_CYCLE = 1.1  # A least-squares fit needs more samples than unknowns.
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """`c42` is that of the signal alone at unit power: -1 for a constant modulus, 0 for OFDM."""
+    """`c42` is the signal's own at unit power: -1 for a constant modulus, 0 for OFDM or noise."""
 
     c42: float
+    error: float
     signal_share: float
-    length: int
 
-    @classmethod
-    def of(cls, channel: GatedChannel) -> "Envelope":
-        half_width_hz = _HALF_WIDTH * channel.width_hz
-        power = np.abs(channel.low_passed(half_width_hz)) ** 2
-        mean = np.abs(uniform_filter1d(power, _FADING_SAMPLES, mode="mirror")) + 1e-30
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """`channel` is the detection's, as the kept samples show it, without `drift_hz_per_s`."""
+
+    detection: Detection
+    window: Window
+    channel: GatedChannel
+    false_alarm_probability: float
+    drift_hz_per_s: float | None = None
+    _products: dict[tuple, NDArray] = field(default_factory=dict, init=False)
+
+    def product(
+        self, n: int, q: int, half_width: float, half_lag: int = 0, knee: float = math.inf
+    ) -> Samples:
+        """The lag product (n, q) after a low-pass filter and a soft limiter.
+
+        `half_width` is in the channel's widths, and `knee` in its mean powers.
+        """
+        if (key := (n, q, half_width, half_lag, knee)) not in self._products:
+            samples = self.channel.low_passed(half_width * self.channel.width_hz)
+            self._products[key] = _native.limited_product(samples, n, q, half_lag, knee)
+        return self._products[key]
+
+    def kept_product(self, n: int, q: int) -> Samples:
+        """The paper's lag product: of each kept sample alone, with no filter before it."""
+        assert self.channel.sparse
+        return _native.limited_product(self.channel.sparse.values, n, q, 0, math.inf)
+
+    def spectrum(
+        self,
+        name: str,
+        product: NDArray,
+        span_hz: tuple[float, float],
+        edges: Indices | None = None,
+    ) -> LineSpectrum:
+        """Of a product on the channel's own axis, pooled over its bursts or between `edges`."""
+        channel = self.channel
+        edges = channel.edges if edges is None else edges
+        return LineSpectrum.of(
+            name, product, span_hz, channel.rate_hz, edges, self.false_alarm_probability
+        )
+
+    def kept_spectrum(
+        self, name: str, product: NDArray, span_hz: tuple[float, float]
+    ) -> LineSpectrum:
+        """Of a product at the kept samples. Beyond half the clock's rate it only repeats."""
+        assert self.channel.sparse
+        limit_hz = self.channel.sparse.rate_hz / 2
+        low_hz, high_hz = np.clip(span_hz, -limit_hz, limit_hz)
+        return self.spectrum(name, self.channel.gridded(product), (low_hz, high_hz))
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        channel = self.channel
+        half_width_hz = _ENVELOPE_HALF_WIDTH * channel.width_hz
+        samples = channel.low_passed(half_width_hz)
+        mean = np.abs(uniform_filter1d(powers_of(samples), _FADING_SAMPLES, mode="mirror")) + 1e-30
         band = Band.around(channel.center_hz, 1.95 * half_width_hz).within(channel.passband)
         share = max(0.1, 1 - channel.least_floor_density * band.width_hz / float(mean.mean()))
-        c42 = (float(np.mean(np.minimum(power / mean, 8) ** 2)) - 2) / share**2
-        return cls(c42, share, len(power))
+        c42, error = kurtosis(samples / np.sqrt(mean))
+        return Envelope(c42 / share**2, error / share**2, share)
 
     @property
-    def is_constant(self) -> bool:
-        return self.c42 < _CONSTANT_C42 + 6 * (1 - self.signal_share) / self.length**0.5
+    def uniform(self) -> "Features | None":
+        """With uniform samples, which frequency and envelope need. None if too few were kept."""
+        return self._rebuilt if self.channel.sparse else self
 
-    @property
-    def is_gaussian(self) -> bool:
-        return self.signal_share > 0.8 and self.c42 > _GAUSSIAN_C42 + 10 / self.length**0.5
+    @cached_property
+    def _rebuilt(self) -> "Features | None":
+        channel = self.channel
+        band = Band.around(channel.center_hz, _KEYED_BAND_WIDTHS * channel.width_hz)
+        if channel.kept_per_cycle(band.width_hz) < _MIN_KEPT_PER_CYCLE:
+            return None
+        return replace(self, channel=channel.rebuilt(band))
+
+
+def kurtosis(values: NDArray) -> tuple[float, float]:
+    """E|x|⁴ / (E|x|²)² - 2 without impulses, and its standard error, from the cumulant chain."""
+    power = powers_of(values)
+    scale = power.mean() + 1e-30
+    values = values / np.sqrt(np.maximum(scale, power / _IMPULSE_POWER))
+    (window,) = estimate(
+        values, [(2, 1), (4, 2)], symbol_rate_hz=1, carrier_hz=0, harmonics=0, odd_blocks=False
+    )
+    second, fourth = window.orders
+    scale = second.moments.at(0).real ** 2 + 1e-30
+    return fourth.moments.at(0).real / scale - 2, fourth.cumulants.standard_errors[0] / scale

@@ -1,21 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The CFAR search for the lines of a lag product, pooled over bursts."""
+"""The one search for spectral lines: a lag product's spectrum, and its CFAR threshold."""
 
-import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainccinv, gammaincinv
 
+from ... import _native
 from ..._arguments import Indices
-from ..detection.spectrum import median
-from ..detection.pieces import Pieces, peak_offset
+from ..detection.pieces import Pieces
 
-FALSE_ALARM_PROBABILITY = 1e-3  # That noise puts one anywhere in a spectrum.
-_REFERENCE_CELLS = (48, 512)
-_MAX_PEAKS = 200
+FALSE_ALARM_PROBABILITY = 1e-3  # That noise puts a line anywhere in one spectrum.
+
+_REFERENCE_CELLS = (48, 512)  # Fewer would scatter, and more would miss the floor's slopes.
+_MEDIAN_MARGIN = 1.15  # Raises the threshold for the scatter that the median still has.
+_ROUNDING_FLOOR = 1e-3  # Of the mean. Beyond a product's band there are only rounding errors.
+_PIECE_SLACK = 1.3  # Bursts this much longer than the typical one are still taken whole.
+_MAX_LINES = 200
 
 
 @dataclass(frozen=True)
@@ -27,87 +30,103 @@ class Line:
     nats: float
 
 
+@dataclass(eq=False)
 class LineSpectrum:
-    """Between two cycle frequencies. The threshold follows the median of nearby cells.
+    """Each cell is the mean of `looks` independent ones, and `floor` is what noise gives there.
 
     Attributes:
-        threshold_nats: What a line needs to count as detected.
-        marks: Names for the lines that a test has used, by cycle frequency.
+        marks: Names for the lines that a family has used, by cycle frequency.
     """
 
-    def __init__(
-        self,
+    name: str
+    powers: NDArray[np.float32]
+    first_hz: float
+    step_hz: float
+    looks: float = 1.0
+    false_alarm_probability: float = FALSE_ALARM_PROBABILITY
+    least_floor: float = 1e-30
+    marks: dict[float, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
         name: str,
         product: NDArray,
-        edges: Indices,
-        rate_hz: float,
         span_hz: tuple[float, float],
+        rate_hz: float = 1.0,
+        edges: Indices | None = None,
         false_alarm_probability: float = FALSE_ALARM_PROBABILITY,
-    ) -> None:
-        self.name = name
-        self.marks: dict[float, str] = {}
-        pieces = Pieces.cut(edges, 1.3 * Pieces(edges).typical_length)
-        lengths = pieces.lengths.astype(float)
-        if np.isrealobj(product):
-            product = product - pieces.spread(pieces.sums(product) / lengths)
-        powers = pieces.powers(product).sum(axis=0) / np.sum(lengths**2)
-        self._step_hz = rate_hz / len(powers)
-        first, last = (round(hz / self._step_hz) for hz in span_hz)
-        cells = np.arange(first - 2, last + 3)
-        self.cycle_hz = cells * self._step_hz
-        self.powers = powers.take(cells, mode="wrap")
-        self._looks = lengths.sum() ** 2 / np.sum(lengths**2)
-        self._floor = self._running_median() * self._looks / gammaincinv(self._looks, 0.5)
-        # Beyond a product's own band there is nothing but rounding errors.
-        self._floor += 1e-3 * powers.mean() + 1e-30
-        self._cell_probability = false_alarm_probability / len(cells)
-        self.threshold_nats = float(self._nats(self._threshold_ratio))
-
-    @property
-    def threshold_powers(self) -> NDArray:
-        return self._floor * self._threshold_ratio
-
-    @property
-    def strongest_hz(self) -> float:
-        cell = 1 + int(np.argmax(self.powers[1:-1]))
-        return float(
-            self.cycle_hz[cell] + peak_offset(*self.powers[cell - 1 : cell + 2]) * self._step_hz
+    ) -> "LineSpectrum":
+        """Pooled in power over the bursts between `edges`, since their phases differ."""
+        pieces = Pieces(np.array([0, len(product)]))
+        if edges is not None:
+            pieces = Pieces.cut(edges, _PIECE_SLACK * Pieces(edges).typical_length)
+        low, high = (hz / rate_hz for hz in span_hz)
+        powers, first, count, mean = _native.pool_spectra(
+            product, pieces.edges.tolist(), low, high, np.isrealobj(product)
         )
+        looks = float(pieces.lengths.sum()) ** 2 / float(pieces.lengths @ pieces.lengths)
+        step_hz, least = rate_hz / count, _ROUNDING_FLOOR * mean + 1e-30
+        return cls(name, powers, first * step_hz, step_hz, looks, false_alarm_probability, least)
+
+    @property
+    def cycle_hz(self) -> NDArray:
+        return self.first_hz + self.step_hz * np.arange(len(self.powers))
+
+    @cached_property
+    def floor(self) -> NDArray[np.float32]:
+        cells = min(max(len(self.powers) // 12, _REFERENCE_CELLS[0]), _REFERENCE_CELLS[1])
+        mean_over_median = float(self.looks / gammaincinv(self.looks, 0.5))
+        return _native.running_median(self.powers, cells) * mean_over_median + self.least_floor
+
+    @cached_property
+    def threshold_ratio(self) -> float:
+        """Over the floor. Noise has a gamma distribution in each cell."""
+        ratio = gammainccinv(self.looks, self.false_alarm_probability / len(self.powers))
+        return float(1 + _MEDIAN_MARGIN * (ratio / self.looks - 1))
+
+    @property
+    def threshold_nats(self) -> float:
+        return self._nats(self.threshold_ratio)
 
     def lines(self, min_nats: float | None = None) -> list[Line]:
         """The local maxima that are detected, or that reach `min_nats`; the surest first."""
-        powers, nats = self.powers, self._cell_nats
-        is_peak = (powers[1:-1] > powers[:-2]) & (powers[1:-1] >= powers[2:])
-        needed = self.threshold_nats if min_nats is None else min_nats
-        cells = 1 + np.flatnonzero(is_peak & (nats[1:-1] >= needed))
-        cells = cells[np.argsort(-nats[cells])][:_MAX_PEAKS]
+        ratio = self.threshold_ratio if min_nats is None else _ratio_for(min_nats / self.looks)
+        return [
+            Line(self.first_hz + cell * self.step_hz, size, self._nats(height))
+            for cell, size, height in _native.find_lines(self.powers, self.floor, ratio, _MAX_LINES)
+        ]
 
-        # A strong line's sidelobes fall as 1 / distance.
-        sizes = np.sqrt(powers[cells])
-        sidelobes = 1.5 * sizes / np.maximum(np.abs(np.subtract.outer(cells, cells)), 2)
-        cells = cells[sizes > sidelobes.max(axis=1, initial=0)]
-        offsets = peak_offset(powers[cells - 1], powers[cells], powers[cells + 1])
-        sizes = np.sqrt(np.maximum(powers[cells] - self._floor[cells], 0)) / np.sinc(offsets / 2)
-        cycle_hz = self.cycle_hz[cells] + offsets * self._step_hz
-        return list(map(Line, cycle_hz.tolist(), sizes.tolist(), nats[cells].tolist()))
+    def strongest(self) -> Line:
+        """Its `nats` are against the mean of all cells, so it needs no floor."""
+        mean = float(self.powers.mean()) + 1e-30
+        (cell,), (peak,) = strongest_cells(self.powers[None])
+        return Line(self.first_hz + cell * self.step_hz, peak**0.5, self._nats(peak / mean))
 
-    @cached_property
-    def _cell_nats(self) -> NDArray:
-        return self._nats(self.powers / self._floor)
+    def cell_at(self, cycle_hz: float) -> int:
+        return min(max(round((cycle_hz - self.first_hz) / self.step_hz), 0), len(self.powers) - 1)
 
-    @cached_property
-    def _threshold_ratio(self) -> float:
-        # The margin is for the median's own scatter.
-        ratio = gammainccinv(self._looks, self._cell_probability) / self._looks
-        return float(1 + 1.15 * (ratio - 1))
+    def _nats(self, ratio: float) -> float:
+        ratio = max(ratio, 1)
+        return float(self.looks * (ratio - 1 - np.log(ratio)))
 
-    def _nats(self, ratios: NDArray | float) -> NDArray:
-        ratios = np.maximum(ratios, 1)
-        return self._looks * (ratios - 1 - np.log(ratios))
 
-    def _running_median(self) -> NDArray:
-        width = int(np.clip(len(self.powers) // 12, *_REFERENCE_CELLS))
-        count = max(1, math.floor(len(self.powers) / width))
-        width = len(self.powers) // count
-        medians = median(self.powers[: count * width].reshape(count, width))
-        return np.interp(np.arange(len(self.powers)), width * (np.arange(count) + 0.5), medians)
+@lru_cache(maxsize=256)
+def _ratio_for(nats: float) -> float:
+    """Solves r - 1 - log r = nats by Newton's method, from above."""
+    ratio = 1.001 + nats + (2 * nats) ** 0.5
+    for _ in range(4):
+        ratio -= (ratio - 1 - np.log(ratio) - nats) / (1 - 1 / ratio)
+    return float(ratio)
+
+
+def strongest_cells(powers: NDArray, cells: Indices | None = None) -> tuple[NDArray, NDArray]:
+    """For each row, the place of its peak between the cells, and its power.
+
+    `cells` give a peak for each row other than the highest.
+    """
+    cells = powers.argmax(axis=1) if cells is None else cells
+    rows = np.arange(len(powers))
+    before, peak, after = (powers[rows, (cells + i) % powers.shape[1]] ** 0.5 for i in (-1, 0, 1))
+    offsets = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-30))
+    return cells + offsets.clip(-0.5, 0.5).astype(float), peak.astype(float) ** 2

@@ -1,43 +1,66 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whether a channel without a name is a signal at all, or noise with a shape."""
+"""What tells a signal without a name from noise that has a shape."""
 
 import numpy as np
-from scipy.fft import fft, ifft, next_fast_len
+from scipy.fft import fft, next_fast_len
 
+from ..._numerics import powers_of
 from ..detection.gated_channel import GatedChannel
+from .features import Features, kurtosis
+from .lines import LineSpectrum
 
-_FALSE_ALARM_NATS = 12.0
-_MIN_ECHO_CYCLES = 12
-_MIN_KURTOSIS_DEFICIT = 0.08
+_MIN_ECHO_CYCLES = 12  # Shorter lags lie within the pulse, or the receiver's filter.
+_AUDIO_ROOM = 1.4  # An audio passband starts near 0 Hz, and may end far below half the rate.
+_PASSBAND_SHARE = 0.55  # A band this wide may be no more than the receiver's filter.
 
 
-def is_man_made(channel: GatedChannel) -> bool:
-    """Whether it has what filtered noise has not: a steadier envelope, or a cyclic prefix."""
+def is_narrow(features: Features) -> bool:
+    window, band = features.window, features.detection.segment.band
+    room_hz = _AUDIO_ROOM * band.high_hz if window.is_real else window.channel.rate_hz
+    return band.width_hz < _PASSBAND_SHARE * min(room_hz, window.channel.passband.width_hz)
+
+
+def is_cyclic(features: Features) -> bool:
+    """Whether x² has a line. Noise of any shape has none, but for unequal I and Q at 0 Hz."""
+    channel = features.channel
+    lines = features.spectrum(
+        "x²", features.product(2, 0, 0.8), (-channel.width_hz, channel.width_hz)
+    ).lines()
+    return any(abs(x.cycle_hz + 2 * channel.center_hz) > 0.05 * channel.width_hz for x in lines)
+
+
+def signs_of_a_signal(features: Features) -> dict[str, float]:
+    """Noise is steady and Gaussian, and either fills the passband or has gentle slopes."""
+    channel, detection = features.channel, features.detection
+    own = detection.channel
     samples = channel.low_passed(0.6 * channel.width_hz)
-    power = np.abs(samples) ** 2
-    if not power.any():
-        return False
     cycles = len(samples) * channel.width_hz / channel.rate_hz
-    deficit = 2 - np.mean((power / power.mean()) ** 2)
-    return bool(deficit > _MIN_KURTOSIS_DEFICIT + 8 / cycles**0.5 or _has_echo(channel))
+    narrow = float(is_narrow(features) and not detection.is_guess)
+    return {
+        "steady_envelope": -kurtosis(samples)[0] - 8 / cycles**0.5,
+        "cyclic_prefix_nats": _echo_nats(channel),
+        "narrow": narrow,
+        "steep_edges": narrow * detection.segment.steepness,
+        "time_off": narrow * (1 - detection.on_s / features.window.duration_s),
+        "line_height": narrow * float(np.log(own.line_height)),
+        "snr_db": narrow * 10 * float(np.log10(own.snr)),
+        "power_db": min(10 * float(np.log10(own.signal_power)), -20.0),
+    }
 
 
-def _has_echo(channel: GatedChannel) -> bool:
-    spectrum = channel.spectrum.smoothed(5)
-    edges_hz = np.clip(
-        spectrum.frequencies_hz[[0, -1]], -channel.width_hz / 2, channel.width_hz / 2
-    )
+def _echo_nats(channel: GatedChannel) -> float:
+    """By how much the highest peak of the autocorrelation passes the CFAR threshold."""
+    spectrum, half_hz = channel.spectrum.smoothed(5), channel.width_hz / 2
+    edges_hz = np.clip(spectrum.frequencies_hz[[0, -1]], -half_hz, half_hz)
     inside = np.sin(np.pi * np.interp(spectrum.frequencies_hz, edges_hz, [0, 1]))
-    white = channel.filtered(
-        spectrum.frequencies_hz, inside * np.sqrt(spectrum.density.min() / spectrum.density)
-    )
+    whitening = inside * np.sqrt(spectrum.density.min() / spectrum.density)
+    white = channel.filtered(spectrum.frequencies_hz, whitening)
     # Limiting keeps two impulses from passing for an echo.
     white = white / (np.abs(white) + np.abs(white).mean() + 1e-30)
-    correlation = np.abs(ifft(np.abs(fft(white, next_fast_len(2 * len(white)))) ** 2)) ** 2
-    lags = correlation[
-        round(_MIN_ECHO_CYCLES * channel.rate_hz / channel.width_hz) : len(white) // 4
-    ]
-    if len(lags) < 64:
-        return False
-    level = np.median(lags[: max(64, len(lags) // 4)]) / np.log(2)
-    return bool(lags.max() > level * (np.log(len(lags)) + _FALSE_ALARM_NATS))
+    shortest = _MIN_ECHO_CYCLES * channel.rate_hz / channel.width_hz / len(white)
+    if shortest > 0.2:
+        return -10.0
+    # The lines of a power spectrum are the peaks of the autocorrelation.
+    powers = powers_of(fft(white, next_fast_len(len(white)), norm="ortho"))
+    lags = LineSpectrum.of("autocorrelation", powers, (shortest, 0.25))
+    return max((line.nats for line in lags.lines(1)), default=0) - lags.threshold_nats

@@ -8,11 +8,11 @@ from scipy.fft import ifft
 from scipy.ndimage import maximum_filter1d
 
 from ..._arguments import Samples
-from ..detection.channel import Band, Channel, powers_of
-from ..detection.spectrum import Floats, median
+from ..._numerics import Floats, median, powers_of
+from ..detection.channel import Band, Channel
+from .lines import LineSpectrum
 
-_TONE_RATIO = 30.0  # Over the median, which noise exceeds in one bin of a billion.
-_TONE_REACH_BINS = 6
+_TONE_REACH_BINS = 6  # The faded ends of the window spread a tone this far.
 _NEARBY_BINS = 256
 _MIN_SHARE = 0.01  # Of the band's power.
 _MAX_RIVAL_SHARE = 0.2  # Frames, FM and FSK have several lines.
@@ -29,9 +29,11 @@ class Tone:
 
     @classmethod
     def all_in(
-        cls, powers: Floats, medians: Floats | float, first_bin: int, step_hz: float
+        cls, powers: Floats, floor: Floats | float, first_bin: int, step_hz: float
     ) -> list["Tone"]:
-        is_tone = maximum_filter1d(powers > _TONE_RATIO * medians, 2 * _TONE_REACH_BINS + 1)
+        """`floor` is the mean power that the bins would have without the tones."""
+        threshold = LineSpectrum("x", powers, first_bin * step_hz, step_hz).threshold_ratio * floor
+        is_tone = maximum_filter1d(powers > threshold, 2 * _TONE_REACH_BINS + 1)
         ends = np.flatnonzero(np.diff(is_tone, prepend=False, append=False)).reshape(-1, 2)
         tones = []
         for start, stop in ends.tolist():
@@ -54,8 +56,8 @@ def lone_tone_in(channel: Channel, band: Band, floor_density: float) -> Tone | N
     if powers[peak] < _MIN_SHARE / 2 * powers.sum():
         return None
     nearby, _ = powers_in(Band.around((first + peak) * step_hz, 2 * _NEARBY_BINS * step_hz))
-    usual = float(median(nearby))
-    if usual / np.log(2) < _MIN_PEDESTAL * floor_density * step_hz:
+    usual = float(median(nearby)) / np.log(2)
+    if usual < _MIN_PEDESTAL * floor_density * step_hz:
         return None
     tones = sorted(Tone.all_in(powers, usual, first, step_hz), key=lambda tone: -tone.power)
     if not tones or any(rival.power > _MAX_RIVAL_SHARE * tones[0].power for rival in tones[1:2]):

@@ -5,71 +5,61 @@ import math
 
 import numpy as np
 
-from ..detection.channel import wrapped
+from ..._numerics import wrapped
+from ..decision.explanation import explain
+from ..options import AnalysisOptions
 from ..report import Signal, alternatives_to
 from .emitter import Emitter
-from ..detection.window import Window
+
+_LEAST_BEND_CYCLES = 0.05  # A drift that bends the phase by less cannot be measured.
 
 
-def describe(emitter: Emitter, window: Window, start_s: float, center_hz: float | None) -> Signal:
-    finding, detection = emitter.finding, emitter.detection
-    decision, duration_s = finding.decision, float(np.ptp(detection.bursts_s))
+def describe(
+    emitter: Emitter, start_s: float, center_hz: float | None, options: AnalysisOptions
+) -> Signal:
+    """`start_s` is the time of the window's own span."""
+    fit, decision, window = emitter.fit, emitter.verdict.decision, emitter.features.window
+    bursts_s = emitter.detection.own_bursts_s(window)
+    duration_s, drift = float(np.ptp(bursts_s)), fit.drift_hz_per_s
+    # The carrier was measured over all the bursts, some of which are another window's.
+    later_s = (bursts_s[[0, -1], [0, 1]] - emitter.detection.bursts_s[[0, -1], [0, 1]]).mean()
+    carrier_hz = emitter.carrier_hz + (drift or 0) * later_s
+    if drift is not None:
+        drift = float(f"{drift:.3g}") if abs(drift) * duration_s**2 > _LEAST_BEND_CYCLES else 0.0
     # A real signal has half the power of its analytic one.
     power = emitter.power * window.scale**2 / (2 if window.is_real else 1)
+    density = _noise_density(emitter)
     return Signal(
         decision.modulation,
-        confidence=decision.probabilities.get(decision.modulation),
-        symbol_rate_hz=_plain(finding.symbol_rate_hz),
-        carrier_hz=float(wrapped(emitter.carrier_hz, window.channel.rate_hz)),
-        snr_db=_snr_db(emitter, window),
-        start_s=start_s + float(detection.bursts_s.min()),
+        confidence=decision.confidence,
+        symbol_rate_hz=fit.symbol_rate_hz and float(fit.symbol_rate_hz),
+        carrier_hz=float(wrapped(carrier_hz, window.channel.rate_hz)),
+        snr_db=density and 10 * math.log10(emitter.power / (density * fit.bandwidth_hz)),
+        start_s=start_s + float(bursts_s.min()) - window.own_s[0],
         duration_s=duration_s,
         center_frequency_hz=center_hz,
-        bandwidth_hz=float(finding.bandwidth_hz),
+        bandwidth_hz=float(fit.bandwidth_hz),
         power_db=10 * math.log10(power),
-        roll_off=finding.roll_off,
-        deviation_hz=_plain(finding.deviation_hz),
-        drift_hz_per_s=_drift_hz_per_s(finding.drift_hz_per_s, duration_s),
-        duty_cycle=detection.on_s / duration_s,
+        roll_off=fit.pulse.roll_off if fit.pulse and fit.pulse.kind != "rect" else None,
+        deviation_hz=fit.deviation_hz and float(fit.deviation_hz),
+        drift_hz_per_s=drift,
+        duty_cycle=float(np.diff(bursts_s).sum()) / duration_s,
         alternatives=alternatives_to(decision.modulation, decision.probabilities),
+        explanation=explain(emitter.features, options.hints) if options.explain else None,
     )
 
 
-def _plain(value: float | None) -> float | None:
-    return None if value is None else float(value)
-
-
-def _drift_hz_per_s(drift: float | None, duration_s: float) -> float | None:
-    """To three digits, and 0 if it hardly bends the phase."""
-    if drift is None:
-        return None
-    return float(f"{drift:.3g}") if abs(drift) * duration_s**2 > 0.05 else 0.0
-
-
-def _snr_db(emitter: Emitter, window: Window) -> float | None:
-    finding, channel = emitter.finding, emitter.channel
-    if finding.power is not None:
-        if (density := finding.noise_density) is None:
-            return None
-    elif window.is_dense:
-        is_own = finding.noise_density is not None and not window.is_sampled
-        density = finding.noise_density if is_own else emitter.detection.channel.floor_density
-    elif window.is_real:
+def _noise_density(emitter: Emitter) -> float | None:
+    fit, channel, window = emitter.fit, emitter.channel, emitter.features.window
+    if emitter.own_power is not None:
+        return fit.noise_density
+    if window.is_dense:
+        is_own = fit.noise_density is not None and not window.is_sampled
+        return fit.noise_density if is_own else emitter.detection.channel.floor_density
+    if window.is_real:
         return None  # The image that dropped samples leave cannot be told from noise.
-    elif channel.sparse is None:
-        density = (finding.noise_density or channel.floor_density) * _surviving_share(
-            emitter, window
-        )
-    elif finding.noise_density is not None:
-        density = finding.noise_density
-    else:
-        return None
-    assert density is not None
-    return 10 * math.log10(emitter.power / (density * finding.bandwidth_hz))
-
-
-def _surviving_share(emitter: Emitter, window: Window) -> float:
-    """A least-squares fit to the kept samples raises the noise in its band by the inverse."""
-    return window.gamma - emitter.channel.passband.width_hz / window.channel.rate_hz * (
-        1 - window.gamma
-    )
+    if channel.sparse:
+        return fit.noise_density
+    # A least-squares fit to the kept samples has raised the noise in its band by the inverse.
+    share = window.gamma - channel.passband.width_hz / window.channel.rate_hz * (1 - window.gamma)
+    return (fit.noise_density or channel.floor_density) * share

@@ -1,15 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A window's signals: those of the search, and those that a tone or another signal has hidden."""
+"""A window's emitters: those of the search, and those that a tone or another signal has hidden."""
 
+from collections.abc import Callable
+
+from ..._notices import warn
+from ...recordings.recording import KeptRecording, Recording
+from ..detection.window import Window, read_window
 from ..options import AnalysisOptions
+from ..report import Report
 from .cochannel.resolving import resolved
+from .description import describe
 from .search import Search
 from .tone_excision import with_signals_under_tones
-from ..detection.window import Window
 
 
 class Scene:
-    """`emitters` are the window's signals, the strongest first."""
+    """`emitters` come with the strongest first."""
 
     def __init__(self, window: Window, options: AnalysisOptions) -> None:
         search = Search(window, options)
@@ -17,4 +23,40 @@ class Scene:
         if options.max_signals > 1:
             emitters = resolved(emitters, [*search.examined, *search.pedestals()], window, options)
         self.window, self.detector = window, search.detector
-        self.emitters = sorted(emitters, key=lambda emitter: -emitter.power)
+        own = (emitter for emitter in emitters if len(emitter.detection.own_bursts_s(window)))
+        self.emitters = sorted(own, key=lambda emitter: -emitter.power)
+
+
+Inspect = Callable[[Scene, Report], None]
+
+
+def analyze_window(
+    recording: Recording,
+    span: range,
+    center_frequency_hz: float | None,
+    options: AnalysisOptions,
+    inspect: Inspect | None = None,
+    start_s: float | None = None,
+    around: range | None = None,
+) -> Report:
+    """`start_s` is for a stream whose indices do not tell the time. `around` is what is read."""
+    rate_hz = recording.sample_rate_hz
+    gamma = recording.gamma if isinstance(recording, KeptRecording) else options.gamma
+    start_s, duration_s = span.start / rate_hz if start_s is None else start_s, len(span) / rate_hz
+    samples_used, window = read_window(recording, span, around or span, options.sampling)
+    if window is None:
+        return Report(rate_hz, gamma, start_s, duration_s, samples_used, [])
+
+    scene = Scene(window, options)
+    if window.is_clipped and scene.emitters:
+        warn("the samples are clipped, which can disguise a modulation: lower the gain")
+    if window.highest_symbol_rate_hz < rate_hz and not any(e.is_named for e in scene.emitters):
+        warn(
+            "without a front end, samples this far apart hide any signal faster than about "
+            f"{window.highest_symbol_rate_hz:.2g} Bd"
+        )
+    signals = [describe(each, start_s, center_frequency_hz, options) for each in scene.emitters]
+    report = Report(rate_hz, gamma, start_s, duration_s, samples_used, signals)
+    if inspect:
+        inspect(scene, report)
+    return report

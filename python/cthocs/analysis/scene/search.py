@@ -7,18 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._notices import warn
 from ..detection.channel import Band
-from ..detection.segments import Segment
 from ..detection.detection import Detection
 from ..detection.detector import WidebandDetector
+from ..detection.segments import Segment
+from ..detection.window import Window
 from ..options import AnalysisOptions
 from .duplicates import explains, listed
 from .emitter import Emitter, examine
-from ..detection.window import Window
 
-_MAX_EMISSIONS = 32
-_DYNAMIC_RANGE = 1e-5
-_DC_CELLS = 8
+MAX_DETECTIONS = 256  # In one window. It bounds the time that a comb or a crowded band can take.
+
+_DYNAMIC_RANGE = 1e-5  # Few receivers are free of spurs further down.
+_DC_CELLS = 8  # Twice the main lobe of a line in the detector's spectrum.
 _MAX_PEDESTALS = 4
 
 
@@ -33,8 +35,7 @@ class Search:
         self, window: Window, options: AnalysisOptions, at_hz: Sequence[float] | None = None
     ) -> None:
         self.window, self._options, self._at_hz = window, options, at_hz
-        gamma = window.gamma if window.is_dense else 1.0
-        self.detector = WidebandDetector(window.channel, not window.is_real, gamma)
+        self.detector = WidebandDetector(window)
         self._found: list[Emitter] = []
         self.examined: list[Detection] = []
         if options.center_hz is None or options.bandwidth_hz is None:
@@ -55,11 +56,12 @@ class Search:
     def segments(self) -> list[Segment]:
         """Those that suit what is known."""
         segments, carrier_hz = self.detector.segments, self._options.carrier_hz
-        if carrier_hz is not None:
-            segments = [segment for segment in segments if self._holds(segment.band.scaled(1.5), [carrier_hz])]
-        if self._at_hz is not None:
-            segments = [segment for segment in segments if self._holds(segment.band.scaled(1.5), self._at_hz)]
-        return [segment for segment in segments if segment.power > _DYNAMIC_RANGE * segments[0].power]
+        for wanted_hz in (None if carrier_hz is None else [carrier_hz], self._at_hz):
+            if wanted_hz is not None:
+                segments = [x for x in segments if self._holds(x.band.scaled(1.5), wanted_hz)]
+        return [
+            segment for segment in segments if segment.power > _DYNAMIC_RANGE * segments[0].power
+        ]
 
     def _holds(self, band: Band, frequencies_hz: Sequence[float]) -> bool:
         aliases_hz = np.add.outer(frequencies_hz, self.window.channel.rate_hz * np.arange(-1, 2))
@@ -71,40 +73,46 @@ class Search:
             self._examine_unless_explained(segment, self._found)
             # Neighbours that share a symbol clock can rise and fall against each other too.
             if segment.parts and not any(
-                s.finding.deviation_hz or s.has_constant_envelope for s in self._found[earlier:]
+                s.fit.owns_band or s.has_constant_envelope for s in self._found[earlier:]
             ):
                 for part in segment.parts:
                     self._examine_unless_explained(part, self._found[:earlier])
-        if self._at_hz is not None or any(emitter.finding.is_named for emitter in self._found):
+        if self._at_hz is not None or any(emitter.is_named for emitter in self._found):
             return
 
         # A signal may be too weak or too wide to make a segment, and still have lines.
-        guess, options = self.detector.best_guess(), self._options
-        if options.symbol_rate_hz is not None:
-            center_hz = guess.band.center_hz if options.carrier_hz is None else options.carrier_hz
-            guess = replace(guess, band=Band.around(center_hz, 1.1 * options.symbol_rate_hz))
-        if not any(emitter.detection.segment.band.is_like(guess.band) for emitter in self._found):
-            self._examine(self.detector.detections(guess, is_certain=True), is_guess=True)
+        guess, is_significant = self.detector.best_guess()
+        if (rate_hz := self._options.symbol_rate_hz) is not None:
+            carrier_hz = self._options.carrier_hz
+            center_hz = guess.band.center_hz if carrier_hz is None else carrier_hz
+            guess = replace(guess, band=Band.around(center_hz, 1.1 * rate_hz))
+        is_new = not any(e.detection.segment.band.is_like(guess.band) for e in self._found)
+        if is_new and (is_significant or rate_hz):
+            detections = self.detector.detections(guess, is_certain=True)
+            self._examine(replace(detection, is_guess=True) for detection in detections)
 
     def _examine_unless_explained(self, segment: Segment, emitters: list[Emitter]) -> None:
-        if len(self.examined) < _MAX_EMISSIONS and not any(
-            explains(emitter, segment, self.detector.spectrum) for emitter in emitters
-        ):
+        if any(explains(emitter, segment, self.detector.spectrum) for emitter in emitters):
+            return
+        if len(self.examined) < MAX_DETECTIONS:
             self._examine(self.detector.detections(segment))
+        else:
+            warn(f"only a window's strongest {MAX_DETECTIONS} signals were examined: choose a band")
 
-    def _examine(self, detections: Iterable[Detection], is_guess: bool = False) -> None:
+    def _examine(self, detections: Iterable[Detection]) -> None:
         for detection in detections:
-            if not is_guess and any(detection.repeats(other) for other in self.examined):
+            is_seen = any(detection.repeats(other) for other in self.examined)
+            if (is_seen and not detection.is_guess) or not len(detection.own_bursts_s(self.window)):
                 continue
             self.examined.append(detection)
-            emitter = examine(detection, self.window, self._options, is_guess=is_guess)
+            emitter = examine(detection, self.window, self._options)
             if emitter and not self._is_receivers_dc(emitter):
                 self._found.append(emitter)
 
     def _is_receivers_dc(self, emitter: Emitter) -> bool:
         """What is left of a DC offset that wanders, or that a burst has shifted."""
         return (
-            emitter.finding.symbol_rate_hz is None
-            and emitter.finding.bandwidth_hz < _DC_CELLS * self.detector.spectrum.step_hz
+            emitter.fit.symbol_rate_hz is None
+            and emitter.fit.bandwidth_hz < _DC_CELLS * self.detector.spectrum.step_hz
             and abs(emitter.carrier_hz) < emitter.channel.width_hz / 2
         )

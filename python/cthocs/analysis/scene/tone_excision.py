@@ -5,19 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._numerics import median
 from ...classification.decision import KeptSamples
-from ..families.ook import tone_finding
-from ..families.family import Finding
-from ..detection.spectrum import median
+from ..detection.window import Window
 from ..features.tones import Tone, lone_tone_in, waveform_of
 from ..options import AnalysisOptions
-from .search import Search
 from .emitter import Emitter
-from ..detection.window import Window
+from .search import Search
 
 _MAX_SEGMENTS = 8
 _STRONG_SHARE = 0.1  # Of the signal's power. A weaker tone is not listed.
-_OWN_CARRIER_RATES = 2e-3
 
 
 def with_signals_under_tones(search: Search, options: AnalysisOptions) -> list[Emitter]:
@@ -29,13 +26,21 @@ def with_signals_under_tones(search: Search, options: AnalysisOptions) -> list[E
     again = Search(_without(tones, window), options, [tone.frequency_hz for tone in tones])
     for found in again.emitters:
         under = [tone for tone in tones if found.band.holds(tone.frequency_hz)]
-        if len(under) != 1 or not found.finding.has_named_symbols or _owns(found, tone := under[0]):
+        if len(under) != 1 or not found.has_named_symbols:
+            continue
+        # On-off keying without its carrier is BPSK, or else has merely been damaged.
+        if found.owns_line((tone := under[0]).frequency_hz) and not found.fit.owns_band:
             continue
         rivals = [emitter for emitter in emitters if _is_rival(emitter, found)]
         is_strong = tone.power > _STRONG_SHARE * found.power
-        if all(_is_better(found.finding, rival.finding, is_strong) for rival in rivals):
-            emitters = [emitter for emitter in emitters if emitter not in rivals]
-            emitters += [found, _as_emitter(tone, found, window, options)] if is_strong else [found]
+        if all(_is_better(found, rival, is_strong) for rival in rivals):
+            emitters = [*(emitter for emitter in emitters if emitter not in rivals), found]
+            floor = found.channel.floor_density if window.is_dense else None
+            probability = found.verdict.probability
+            if is_strong:
+                emitters += [
+                    Emitter.of_tone(tone, found.features, probability, options.hints, floor)
+                ]
     return emitters
 
 
@@ -48,15 +53,10 @@ def _suspects(search: Search) -> list[Tone]:
         floor_density = min(segment.base_density, usual_density)
         tone = lone_tone_in(search.window.channel, segment.band.scaled(1.4), floor_density)
         is_new = tone and not any(other.bins[len(other.bins) // 2] in tone.bins for other in tones)
-        if tone and is_new and not any(_explains(emitter, tone) for emitter in search.emitters):
+        locked = (emitter for emitter in search.emitters if emitter.fit.is_locked)
+        if tone and is_new and not any(each.owns_line(tone.frequency_hz) for each in locked):
             tones.append(tone)
     return tones
-
-
-def _explains(emitter: Emitter, tone: Tone) -> bool:
-    """A keyed carrier has lines of its own."""
-    has_levels = emitter.finding.is_locked and emitter.finding.levels is not None
-    return has_levels and bool(emitter.band.holds(tone.frequency_hz))
 
 
 def _without(tones: list[Tone], window: Window) -> Window:
@@ -75,28 +75,10 @@ def _is_rival(emitter: Emitter, found: Emitter) -> bool:
     return max(shares) > 0.6 and found.detection.share_of_time_in(emitter.detection) > 0.5
 
 
-def _is_better(found: Finding, rival: Finding, is_tone_strong: bool) -> bool:
+def _is_better(found: Emitter, rival: Emitter, is_tone_strong: bool) -> bool:
     """An idle pattern makes a line too, but without that line its symbols only get worse."""
-    if found.deviation_hz or not rival.has_named_symbols:
+    if (found.fit.owns_band and not rival.fit.owns_band) or not rival.has_named_symbols:
         return True
     # The rival counts a strong tone as signal, so its share of noise says nothing.
-    return not found.is_distorted if is_tone_strong else found.noise_share < rival.noise_share
-
-
-def _owns(found: Emitter, tone: Tone) -> bool:
-    """On-off keying without its carrier is BPSK, or else has merely been damaged."""
-    finding = found.finding
-    if finding.symbols is None or finding.is_staggered:
-        return finding.is_bare_carrier
-    apart_rates = abs(tone.frequency_hz - found.carrier_hz) / (finding.symbol_rate_hz or 1.0)
-    return apart_rates < _OWN_CARRIER_RATES and abs(np.mean(finding.symbols**2)) > 0.3
-
-
-def _as_emitter(tone: Tone, host: Emitter, window: Window, options: AnalysisOptions) -> Emitter:
-    finding = replace(
-        tone_finding(tone, options.hints, 1 / window.duration_s),
-        offset_hz=tone.frequency_hz - host.channel.center_hz,
-        noise_density=host.channel.floor_density if window.is_dense else None,
-    )
-    throughout = replace(host.detection, bursts_s=np.array([[0, window.duration_s]]))
-    return Emitter(throughout, host.channel, finding)
+    is_cleaner = found.fit.noise_share < rival.fit.noise_share
+    return not found.fit.is_distorted if is_tone_strong else is_cleaner

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Follows a spectral line that may drift, wander or jump."""
+"""Carrier recovery: follows a spectral line that may drift, wander or jump."""
 
 import math
 from dataclasses import dataclass
@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
-from ..detection.channel import phasors, wrapped
-from ..detection.spectrum import Floats
-from ..detection.pieces import Pieces, Smoothing, peak_offset, unwrapped_turns
+from ..._numerics import Floats, phasors, wrapped
+from ..detection.pieces import Pieces, Smoothing, unwrapped_turns
+from ..features.lines import LineSpectrum, strongest_cells
 
-_MIN_PIECE_LENGTH = 24
+_MIN_PIECE_LENGTH = 24  # A shorter spectrum cannot lift a line out of the noise.
 _SHORTENING = 4
-_MOVE_COSTS_NATS = [1.5, 2.5, 3.5, 4.5]
-_CHIRP_COST_NATS = 6.0
+_MOVE_COSTS_NATS = [1.5, 2.5, 3.5, 4.5]  # For a step of 1 to 4 cells; each is 1/e as likely.
+_CHIRP_COST_NATS = 6.0  # Naming one slope among some 400.
 _CHIRP_ROUNDS = 2
-_SURE_NATS = 10.0
+_SURE_NATS = 10.0  # Noise gives a line of this evidence once in 20000 tries.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Track:
 
 
 def track_line(line: NDArray, bursts: Pieces, times: Floats, min_half_window: int = 8) -> Track:
-    """The simplest frequency that explains the line: constant, a ramp, or a free path.
+    """The simplest frequency that explains the line: constant, a ramp, or a free track.
 
     `line` is scaled as for `Smoothing.of_phase`. `times` rise by one a value within a burst.
     """
@@ -61,21 +61,21 @@ def track_line(line: NDArray, bursts: Pieces, times: Floats, min_half_window: in
         turns = coarse + unwrapped_turns(smoothing.sums)
         return Track(turns, cost_nats, smoothing.score_nats, smoothing)
 
-    steady = _steady(line, bursts)
-    best = follow(np.full(len(line), steady.frequencies[0]), steady.cost_nats)
-    if best.smoothing.is_whole and steady.evidence_nats > 10 * _SURE_NATS:
+    frequency, cost_nats, steady_nats = _steady(line, bursts)
+    best = follow(np.full(len(line), frequency), cost_nats)
+    if best.smoothing.is_whole and steady_nats > 10 * _SURE_NATS:
         return best
 
     ramp, rest = np.zeros(len(line)), line
     for _ in range(_CHIRP_ROUNDS):
         path = find_frequency_track(rest, bursts, may_jump=True)
-        if path is None or path.evidence_nats < max(_SURE_NATS / 2, steady.evidence_nats / 2):
+        if path is None or path.evidence_nats < max(_SURE_NATS / 2, steady_nats / 2):
             break
         free = follow(ramp + path.at_each_value(bursts), path.cost_nats)
         ramp = ramp + path.slope(times) * (times - times.mean())
         rest = line * phasors(-np.cumsum(ramp))
-        steady = _steady(rest, bursts)
-        chirp = follow(ramp + steady.frequencies[0], steady.cost_nats + _CHIRP_COST_NATS)
+        frequency, cost_nats, steady_nats = _steady(rest, bursts)
+        chirp = follow(ramp + frequency, cost_nats + _CHIRP_COST_NATS)
         best = max(best, free, chirp, key=lambda track: track.net_nats)
     return best
 
@@ -103,7 +103,7 @@ class FrequencyTrack:
 
 
 def find_frequency_track(line: NDArray, bursts: Pieces, may_jump: bool) -> FrequencyTrack | None:
-    """The likeliest path through short spectra, over a ladder of their lengths."""
+    """Viterbi's likeliest path through short spectra, over a ladder of their lengths."""
     paths = []
     length = bursts.typical_length / (1 if len(bursts) > 2 else _SHORTENING)
     while length >= _MIN_PIECE_LENGTH:
@@ -112,40 +112,26 @@ def find_frequency_track(line: NDArray, bursts: Pieces, may_jump: bool) -> Frequ
     return max(paths, key=lambda path: path.evidence_nats, default=None)
 
 
-def _strengths(line: NDArray, pieces: Pieces) -> NDArray[np.float32]:
-    """Each piece's spectrum, with a mean of one."""
-    powers = pieces.powers(line)
-    return powers / (powers.mean(axis=1, keepdims=True) + 1e-30)
-
-
-def _steady(line: NDArray, bursts: Pieces) -> FrequencyTrack:
-    pieces = Pieces.cut(bursts.edges, 1.3 * bursts.typical_length)
-    strengths = _strengths(line, pieces)
-    pooled = (pieces.lengths / pieces.lengths.max()) @ strengths
-    cell, count = int(np.argmax(pooled)), len(pooled)
-    offset = peak_offset(*pooled.take([cell - 1, cell, cell + 1], mode="wrap"))
-    frequencies = np.full(len(pieces), wrapped((cell + offset) / count, 1))
-    return _judged(pieces, frequencies, strengths[:, cell], math.log(count))
+def _steady(line: NDArray, bursts: Pieces) -> tuple[float, float, float]:
+    """The frequency of the strongest line, what it costs to name it, and its evidence."""
+    spectrum = LineSpectrum.of("carrier", line, (-0.5, 0.5), edges=bursts.edges)
+    peak, cost_nats = spectrum.strongest(), math.log(len(spectrum.powers))
+    return float(wrapped(peak.cycle_hz, 1)), cost_nats, peak.nats - cost_nats
 
 
 def _viterbi_track(line: NDArray, pieces: Pieces, may_jump: bool) -> FrequencyTrack:
-    strengths = _strengths(line, pieces)
-    count = strengths.shape[1]
+    powers = pieces.powers(line)
+    strengths, count = powers / (powers.mean(axis=1, keepdims=True) + 1e-30), powers.shape[1]
     # With the line in the middle, no path has to cross the spectrum's ends.
     first = int(np.argmax(strengths.sum(axis=0))) - count // 2
     strengths = np.roll(strengths, -first, axis=1)
     jump_nats = 2 * math.log(count) + 6 if may_jump else math.inf
     cells, cost_nats = _native.best_path(strengths, _MOVE_COSTS_NATS, jump_nats)
-    before, peak, after = (
-        strengths[np.arange(len(pieces)), (cells + step) % count] for step in (-1, 0, 1)
-    )
-    frequencies = (first + cells + peak_offset(before, peak, after)) / count
+    places, peaks = strongest_cells(strengths, cells)
+    frequencies = (first + places) / count
     frequencies -= round(float(np.median(frequencies)))
     # Each piece's frequency is also refined within its cell, which costs about a nat.
-    return _judged(pieces, frequencies, peak, math.log(count) + cost_nats + len(pieces))
-
-
-def _judged(pieces: Pieces, frequencies: Floats, strengths: NDArray, cost_nats: float) -> FrequencyTrack:
-    mean = max(1.0, float(strengths.mean()))
+    cost_nats += math.log(count) + len(pieces)
+    mean = max(1.0, float(peaks.mean()))
     evidence_nats = len(pieces) * (mean - 1 - math.log(mean)) - cost_nats
-    return FrequencyTrack(pieces, frequencies, strengths + 1e-9, cost_nats, evidence_nats)
+    return FrequencyTrack(pieces, frequencies, peaks + 1e-9, cost_nats, evidence_nats)

@@ -1,22 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Takes a large carrier drift out of a channel before its lines are searched."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 from scipy.fft import fft, ifft, ifftshift, next_fast_len
 
+from ..._numerics import Floats
 from ..detection.gated_channel import GatedChannel
-from ..detection.spectrum import Floats
 from ..detection.pieces import Pieces
+from ..features.features import Features
 from .carrier import find_frequency_track
+from .timing import MIN_KEPT_PER_SYMBOL
 
 _CENTROID_PIECES = 12
-_MIN_SWEEP_WIDTHS = 0.04
-_MIN_SWEEP_DEVIATIONS = 5.0
-_RIDGE_BAND_WIDTHS = 2.2
-_RIDGE_NATS = 40.0
+_MIN_SWEEP_WIDTHS = 0.04  # Carrier recovery follows a smaller sweep by itself.
+_MIN_SWEEP_DEVIATIONS = 5.0  # The data move the centroid too.
+_LINE_BAND_WIDTHS = 2.2  # The line of x⁴ moves four times as far as the carrier.
+_WANDER_NATS = 40.0  # A free track also gains on noise and on a comb, so it must gain much.
 
 
-def centroid_drift_hz(channel: GatedChannel) -> Floats | None:
+def steadied(features: Features) -> Iterator[Features]:
+    """Without the sweep of the spectrum; and then, if a line of x² or x⁴ wanders, without that."""
+    sweep_hz = _centroid_drift_hz(features.channel)
+    yield (first := features if sweep_hz is None else _without(features, sweep_hz))
+    if (wander_hz := _line_drift_hz(first)) is not None:
+        yield _without(features, wander_hz + (0 if sweep_hz is None else sweep_hz))
+
+
+def _without(features: Features, drift_hz: Floats) -> Features:
+    times_s = features.channel.all_times_s
+    slope = float(np.polyfit(times_s - times_s[0], drift_hz, 1)[0])
+    return replace(features, channel=features.channel.without_drift(drift_hz), drift_hz_per_s=slope)
+
+
+def _centroid_drift_hz(channel: GatedChannel) -> Floats | None:
     """The curve that the spectrum's centre follows, at each sample, if it clearly has one."""
     if len(channel) < 100 * _CENTROID_PIECES:
         return None
@@ -26,7 +45,7 @@ def centroid_drift_hz(channel: GatedChannel) -> Floats | None:
     lag = max(1, round(channel.rate_hz / (2 * channel.width_hz) - 0.5))
     steps = pieces.sums(samples * np.roll(samples, lag).conj())
     centers_hz = np.unwrap(np.angle(steps)) * channel.rate_hz / (2 * np.pi * lag)
-    times_s = channel.times_s(np.arange(len(channel), dtype=float))
+    times_s = channel.all_times_s
     places = (times_s - times_s.mean()) / np.ptp(times_s)
     for degree in (2, 1) if len(channel.edges) != 3 else (1,):
         curve, covariance = np.polyfit(
@@ -39,15 +58,14 @@ def centroid_drift_hz(channel: GatedChannel) -> Floats | None:
     return None
 
 
-def ridge_drift_hz(channel: GatedChannel) -> Floats | None:
+def _line_drift_hz(features: Features) -> Floats | None:
     """The wander of the clearest line of x² or x⁴, if that line is not steady."""
-    samples = channel.low_passed(0.8 * channel.width_hz)
-    limited = samples / np.sqrt(np.abs(samples) ** 2 + np.mean(np.abs(samples) ** 2) + 1e-30)
-    best_nats, drift_hz = _RIDGE_NATS, np.zeros(1)
+    channel, best_nats, drift_hz = features.channel, _WANDER_NATS, np.zeros(1)
+    if channel.kept_per_cycle(channel.width_hz) < MIN_KEPT_PER_SYMBOL:
+        return None  # No short spectrum would show the line.
     for power in (2, 4):
-        product = _whitened(
-            limited**power, _RIDGE_BAND_WIDTHS * channel.width_hz / channel.rate_hz
-        )
+        share = _LINE_BAND_WIDTHS * channel.width_hz / channel.rate_hz
+        product = _whitened(features.product(power, 0, 0.8, knee=1), share)
         ratio = len(product) / len(channel)
         bursts = Pieces(np.unique(np.rint(channel.edges * ratio).astype(np.int64)))
         path = find_frequency_track(product, bursts, may_jump=False)

@@ -1,34 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What FSK and on-off keying share: a real waveform that steps between a few levels."""
+"""The slicer that FSK and on-off keying share, for a real waveform with a few levels."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
-from scipy.special import expit
 
-from ..detection.gated_channel import GatedChannel
-from ..detection.spectrum import Floats
-from ..families.family import Hints
-from ..features.lines import LineSpectrum
+from ... import _native
+from ..._numerics import Floats, phasors
 from ..detection.pieces import Pieces
+from ..features.features import Features
+from .symbol_rate import RateCandidate, RateProduct, search_rates
 from .symbols import predictable_share
 from .timing import SymbolClock
 
-WIDE_OPEN = 1.4
+WIDE_OPEN = 1.4  # An eye that is this open has under one wrong symbol in a hundred.
+MAX_SLOWER_CLOCK = 0.7  # It is 1 at a multiple of the rate, and up to 0.5 for a line code.
+MIN_OPENING = 0.95  # Below it there are no levels to speak of.
 
 _STEP_SPANS = (2, 4, 8, 16, 32)  # In samples; a span suits symbols about twice as long.
-_LINES_PER_SPAN = 2
+_RATES_PER_SPAN = (0.17, 0.9)  # Where a difference over the span keeps half of a step's line.
 _MAX_CLOCKS = 5
-_MIN_SLOW_SHARE = 0.4
-_HELD_SHARES = (0.72, 1.6)
-_MIN_LEVEL_SHARE = 0.2  # Of an even share.
-_MAX_PREDICTABLE = 0.85
-_FIT_ROUNDS = 5
-_RIDGE = 1e-6 * np.eye(4)  # Alternating symbols make the fit singular.
+_MIN_SLOW_SHARE = 0.4  # Longer symbols would leave more of the waveform after smoothing.
+_MIN_LEVEL_SHARE = 0.2  # Of an even share. A rarer level is more likely clicks.
+_MAX_PREDICTABLE = 0.85  # Beyond it the levels are those of a sampled sine wave.
+_MIDDLE_SYMBOLS = 256  # The middle level may wander, but not as fast as a run of equal bits.
 
 # Cutting a smooth distribution into levels gives a spacing of 3.5 deviations, or up to 4.1 for
 # the two levels of a sine wave.
@@ -37,38 +36,23 @@ _CLOSED_EYE_OF_MANY = 3.7
 
 
 def step_clocks(
-    channel: GatedChannel, waveform: NDArray, name: str, hints: Hints
-) -> Iterator[tuple[SymbolClock, LineSpectrum]]:
-    """A clock for each line that the waveform's steps make, the surest first."""
-    found = []
+    features: Features, waveform: NDArray, name: str, is_allowed: Callable[[float], bool]
+) -> Iterator[tuple[SymbolClock, RateCandidate]]:
+    """A clock for each line that the waveform's steps make, the deepest first."""
+    channel, products = features.channel, []
     for span in _STEP_SPANS:
         smooth = uniform_filter1d(waveform, span - 1)
-        # Longer symbols would not have let so much of the waveform change this fast.
         if len(channel) < 64 * span or np.var(smooth) < _MIN_SLOW_SHARE * np.var(waveform):
             break
         steps = np.abs(np.roll(smooth, -span // 2) - np.roll(smooth, span // 2)) ** 2
-        span_hz = (0.17 * channel.rate_hz / span, 0.9 * channel.rate_hz / span)
-        span_hz = span_hz[0], min(span_hz[1], 1.3 * channel.passband.width_hz)
-        if span_hz[1] < 1.2 * span_hz[0]:
-            continue
-        spectrum = LineSpectrum(
-            name, steps, channel.edges, channel.rate_hz, span_hz, hints.false_alarm_probability
-        )
-        lines = sorted(spectrum.lines(), key=lambda line: -line.size)
-        lines = [
-            line for line in lines if hints.allow(line.cycle_hz) or hints.allow(line.cycle_hz / 2)
-        ][:_LINES_PER_SPAN]
-        found += [(line, steps, spectrum) for line in lines]
-
-    tried_hz: list[float] = []
-    for line, steps, spectrum in sorted(found, key=lambda entry: -entry[0].size / entry[1].mean()):
-        if len(tried_hz) < _MAX_CLOCKS and all(
-            abs(line.cycle_hz / hz - 1) > 0.01 for hz in tried_hz
-        ):
-            tried_hz.append(line.cycle_hz)
-            if clock := SymbolClock.of(channel, -steps, line.cycle_hz):
-                spectrum.marks = {line.cycle_hz: "symbol rate"}
-                yield clock, spectrum
+        steps /= -steps.mean() - 1e-30  # A line's size is then its depth.
+        low_hz, high_hz = (share * channel.rate_hz / span for share in _RATES_PER_SPAN)
+        high_hz = min(high_hz, 1.3 * channel.passband.width_hz)
+        if high_hz > 1.2 * low_hz:
+            products.append(RateProduct(steps, features.spectrum(name, steps, (low_hz, high_hz))))
+    for rate in search_rates(products, lambda rate: rate.line.size, is_allowed)[:_MAX_CLOCKS]:
+        if clock := SymbolClock.of(channel, rate.product.values, rate.line.cycle_hz):
+            yield clock, rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +67,7 @@ class Levels:
     """
 
     count: int
+    bursts: Pieces
     values: Floats
     decided: Floats
     middles: Floats
@@ -91,37 +76,28 @@ class Levels:
 
     @classmethod
     def fit(cls, values: Floats, count: int, bursts: Pieces) -> "Levels":
-        top = (count - 1) / 2
-        low, high = np.quantile(values, [0.2 / count, 1 - 0.2 / count])
-        step = (high - low) / (count - 1) + 1e-30
-        middles: Floats = np.full(len(values), (low + high) / 2)
-        spans, terms = Pieces.cut(bursts.edges, 256), np.ones((4, len(values)))
-        decided, before, after, _ = terms
-        for _ in range(_FIT_ROUNDS):
-            centred = values - middles
-            decided[:] = np.minimum(np.maximum(np.rint(centred / step + top), 0), count - 1) - top
-            before[1:], before[0] = decided[:-1], decided[-1]
-            after[:-1], after[-1] = decided[1:], decided[0]
-            weights = np.linalg.solve(terms @ terms.T + _RIDGE, terms @ centred)[:3]
-            step = max(weights[0], 1e-30)
-            errors = values - weights @ terms[:3]
-            middles = spans.spread(spans.sums(errors) / spans.lengths)
-        errors -= middles
-        # A click of a frequency detector must not close the eye.
-        scatter = np.sqrt(np.mean(np.minimum(errors**2, (0.6 * step) ** 2))) + 1e-3 * step
-        return cls(count, values, decided, middles, float(weights.sum()), float(step / scatter))
+        spans = Pieces.cut(bursts.edges, _MIDDLE_SYMBOLS)
+        return cls(count, bursts, values, *_native.fit_levels(values, count, spans.edges))
 
     @cached_property
+    def balance(self) -> float:
+        """The rarest level's count over an even share."""
+        numbers = np.rint(self.decided + (self.count - 1) / 2).astype(int)
+        return float(np.bincount(numbers, None, self.count).min() * self.count / len(numbers))
+
+    @cached_property
+    def predictability(self) -> float:
+        return predictable_share(self.decided - self.decided.mean())
+
+    @cached_property
+    def slower_clock(self) -> float:
+        return slower_clock_share(self.decided, self.bursts)
+
+    @property
     def opening(self) -> float:
         """How far the eye is more open than chance makes it, as a ratio; 0 without real data."""
-        shares = np.bincount(
-            np.rint(self.decided + (self.count - 1) / 2).astype(int), None, self.count
-        )
-        if shares.min() < _MIN_LEVEL_SHARE * shares.mean():
-            return 0.0
-        if predictable_share(self.decided - self.decided.mean()) > _MAX_PREDICTABLE:
-            return 0.0
-        return self.most_opening
+        is_data = self.balance > _MIN_LEVEL_SHARE and self.predictability < _MAX_PREDICTABLE
+        return self.most_opening if is_data else 0.0
 
     @property
     def most_opening(self) -> float:
@@ -135,29 +111,36 @@ class Levels:
         runs = np.diff(np.flatnonzero(np.diff(self.decided)))
         return 2 if np.sum(runs == 1) < 0.05 * np.sum(runs == 2) else 1
 
-    def are_held(self, between: Floats) -> bool:
-        """Whether the waveform, given half a symbol later, stays put between equal symbols.
+    def support(self, rate: RateCandidate) -> dict[str, float]:
+        return {
+            "eye_opening": self.opening,
+            "rate_line_nats": rate.margin_nats,
+            "rate_line_depth": rate.line.size,
+            "rate_line_lead": rate.relative_size,
+            "level_balance": min(self.balance, 0.5),  # Data need not be more even than this.
+        }
+
+    def doubts(self, between: Floats) -> dict[str, float]:
+        """`between` is the waveform half a symbol later, which equal symbols must hold.
 
         PSK can mimic levels at one instant of each symbol, but not across it.
         """
         repeats = np.r_[np.diff(self.decided) == 0, False]
         shares = (between - self.middles) / (self.step * self.decided + 1e-30)
         sides = [shares[repeats & (sign * self.decided > 0)] for sign in (-1, 1)]
-        low, high = _HELD_SHARES
-        return all(low < np.median(side) < high for side in sides if len(side) >= 4)
+        held = [float(np.median(side)) for side in sides if len(side) >= 4] or [1.0]
+        return {
+            "droop": max(0.0, 1 - min(held)),
+            "overshoot": max(0.0, max(held) - 1),
+            "slower_clock": self.slower_clock,
+            "predictability": self.predictability,
+        }
 
-    @property
-    def confidence(self) -> float:
-        return 0.995 * float(expit(0.3 + 14 * np.log(self.opening)))
 
-
-def changes_on_coarser_grid(decided: Floats, bursts: Pieces) -> bool:
-    """Whether the symbols change only at every second, third … one: the rate is then too high."""
+def slower_clock_share(decided: Floats, bursts: Pieces) -> float:
+    """Near 1 if the symbols change only at every second, third … one, as at too high a rate."""
     spans = Pieces.cut(bursts.edges, 240)
     changes = np.zeros(spans.edges[-1])
     changes[1 : len(decided)] = np.diff(decided) != 0
-    return any(
-        np.abs(spans.sums(changes * np.exp(2j * np.pi * np.arange(len(changes)) / ratio))).sum()
-        > 0.6 * changes.sum()
-        for ratio in range(2, 9)
-    )
+    turned = (changes * phasors(np.arange(len(changes)) / ratio) for ratio in range(2, 9))
+    return float(max(np.abs(spans.sums(part)).sum() for part in turned) / max(changes.sum(), 1))

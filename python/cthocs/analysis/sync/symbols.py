@@ -8,18 +8,17 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_toeplitz
 
 from ... import _native
+from ..._numerics import Floats, phasors
 from ...classification.baseband import Baseband, LinearModel
-from ..detection.channel import phasors
 from ..detection.gated_channel import GatedChannel
-from ..detection.spectrum import Floats
 from ..detection.pieces import Pieces, Smoothing
 from .pulse_fit import ShapeFit
 from .timing import SymbolClock
 
-MAX_NOISE_SHARE = 0.85
-_FAST_GAIN_HALF_WINDOW = 24
-_SLOW_GAIN_HALF_WINDOW = 400
-_SHARED_VARIANCE = 0.6
+MAX_NOISE_SHARE = 0.85  # At this SNR of -7.5 dB even BPSK needs thousands of symbols.
+_FAST_GAIN_HALF_WINDOW = 24  # Over fewer symbols it would follow QAM's own amplitudes.
+_SLOW_GAIN_HALF_WINDOW = 400  # Longer than a preamble, which would pass for fading.
+_SHARED_VARIANCE = 0.6  # Of the least one. It leaves the fit room to lower the noise as well.
 _PREDICTOR_ORDER = 16
 
 
@@ -43,16 +42,9 @@ class Symbols:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
-    def look_gaussian(self) -> bool:
-        """Whether they lack the C42 that any constellation would show at this little noise."""
-        power = np.minimum(np.abs(self.values) ** 2, 8)
-        is_clear = self.noise_share < 0.3 and not self.variances.any()
-        return bool(is_clear and np.mean(power**2) / np.mean(power) ** 2 > 1.88)
-
 
 def estimate_symbols(channel: GatedChannel, clock: SymbolClock, fit: ShapeFit) -> Symbols:
-    """By the best linear estimate, which on uniform samples is the matched filter."""
+    """By the LMMSE estimate, which on uniform samples is the matched filter."""
     pulse, sparse = fit.shape.pulse, channel.sparse
     assert pulse is not None
     places = np.arange(len(channel))
@@ -100,7 +92,7 @@ def agc(
     bursts: Pieces,
     min_half_window: int = _FAST_GAIN_HALF_WINDOW,
 ) -> NDArray[np.complex128]:
-    """At unit power, with any fading and any difference between the bursts taken out."""
+    """Automatic gain control: unit power, without fading or differences between the bursts."""
     weights = (1 + variances) ** -2.0
     power = np.abs(values) ** 2 / (1 + variances)
     mean = np.average(power, weights=weights) + 1e-30

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The symbols' own time axis, from the phase of a line at the symbol rate."""
+"""Timing recovery after Oerder and Meyr: from the phase of a line at the symbol rate."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
 from ..._arguments import Indices
-from ..detection.channel import phasors
+from ..._numerics import Floats, phasors
 from ..detection.gated_channel import GatedChannel
-from ..detection.spectrum import Floats
 from ..detection.pieces import Pieces, Smoothing, unwrapped_turns
 
-MIN_SYMBOLS = 32
+MIN_SYMBOLS = 32  # Fewer cannot show a constellation.
+MIN_KEPT_PER_SYMBOL = 0.4  # With fewer, most symbols have no sample of their own.
 
-_BLOCK_SYMBOLS = 6
+_BLOCK_SYMBOLS = 6  # Short enough for a clock that is 1% off to hold its phase.
 _MIN_HALF_WINDOW_BLOCKS = 3
 _GAP_SYMBOLS = 4  # Put between bursts, so that no pulse reaches from one into the next.
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.fft import fft
 
 from ... import _native
+from ..._numerics import wrapped
 from ...classification.decision import KeptSamples
-from ..detection.pieces import peak_offset
-from ..detection.channel import wrapped
+from ..features.lines import strongest_cells
 from ..report import Signal
 
 # Each is (n, q, k): the product (n, q) at (n - 2q) carrier + k rate. After the symbol rate come the
@@ -57,7 +57,7 @@ class CyclicFingerprint:
         kurtosis = sums[1].real.sum()
         kurtosis_error = np.linalg.norm(sums[1].real - kurtosis * (2 * sums[0].real - shares))
 
-        sizes, errors, cycles = _strongest_cells(sums[2:], shares)
+        sizes, errors, cycles = _measured_lines(sums[2:], shares)
         shifts_hz = np.where(sizes > _CLEAR_DEVIATIONS * errors, cycles, np.nan)
         shifts_hz = (shifts_hz * sample_rate_hz / len(span)).reshape(-1, len(_LINES))
         moved = {id(s): _moved(s, shifts) for s, shifts in zip(probed, shifts_hz, strict=True)}
@@ -78,14 +78,10 @@ def _cycle_hz(signal: Signal, carriers: int, rates: float) -> float:
     return carriers * (signal.carrier_hz or 0.0) + rates * (signal.symbol_rate_hz or 0.0)
 
 
-def _strongest_cells(sums: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, ...]:
+def _measured_lines(sums: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, ...]:
     """For each row: its line's size, the error of that, and its distance in cycles a window."""
-    count, rows = sums.shape[1], np.arange(len(sums))
-    spectra = fft(sums, _ZOOM_CELLS)
-    powers = np.abs(spectra) ** 2
-    cells = powers.argmax(axis=1)
-    near = (powers[rows, (cells + step) % _ZOOM_CELLS] for step in (-1, 0, 1))
-    turns = wrapped((cells + peak_offset(*near)) / _ZOOM_CELLS, 1)
+    count = sums.shape[1]
+    turns = wrapped(strongest_cells(np.abs(fft(sums, _ZOOM_CELLS)) ** 2)[0] / _ZOOM_CELLS, 1)
     aligned = sums * np.exp(-2j * np.pi * turns[:, None] * np.arange(count))
     totals = aligned.sum(axis=1)
     errors = np.linalg.norm(aligned - totals[:, None] * shares, axis=1)

@@ -18,9 +18,9 @@ from .spectral_fingerprint import SpectralFingerprint
 _DEFAULT_INTERVAL_S = 2.0
 _LEAST_FOLLOWED_RATE_HZ = 2e6  # Below it there is time to search every window.
 _MIN_KEPT_SAMPLES = 1024
-_STEADY_SHARE = 0.98
+_STEADY_SHARE = 0.98  # The window's faded ends may be missing.
 _SURE_CONFIDENCE = 0.9
-_DOUBTFUL_INTERVAL_SHARE = 0.25
+_DOUBTFUL_INTERVAL_SHARE = 0.25  # An unsure label is searched again sooner.
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,16 +8,17 @@ import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
 from ..._arguments import Samples
-from ..detection.spectrum import Floats, independent_cells, spectrogram, detector_cell_count
+from ..._numerics import Floats
+from ..detection.spectrum import detector_cell_count, independent_cells, spectrogram
 
 _FRAMES_PER_ROW = 4
 _MIN_ROWS = 8
 _POOLING = np.full(4, 0.25, np.float32)  # From the cells of one scale to those of the next.
-_MEAN_DEVIATIONS = 4.6
-_MEAN_TOLERANCE_DB = 0.7
+_MEAN_DEVIATIONS = 4.6  # Noise passes it in one of a hundred windows of 2000 cells.
+_MEAN_TOLERANCE_DB = 0.7  # Slow fading and a gain that settles stay within it.
 _BURST_PROBABILITY = 1e-3  # That steady noise seems to have one, or a gap, at one scale.
-_BURST_TOLERANCE = 1.2
-_DYNAMIC_RANGE = 1e-5
+_BURST_TOLERANCE = 1.2  # A modulation's envelope scatters a little unlike noise.
+_DYNAMIC_RANGE = 1e-5  # As in the search.
 
 
 class SpectralFingerprint:

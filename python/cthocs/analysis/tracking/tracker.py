@@ -1,92 +1,127 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Combines the reports of consecutive windows, so that each signal is listed once."""
+"""Assigns each window's signals to emitters, one to one, so that each emitter is listed once."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from ... import _lazy_scipy
+from ..._numerics import wrapped
 from ...classification.decision import UNKNOWN
 from ..detection.channel import Band
-from ..report import Report, Signal, alternatives_to
+from ..report import Report, Signal, alternatives_to, chosen_label
 
-_SAME_RATE_TOLERANCE = 0.01
+SURE = 0.9  # The confidence from which a label is taken as settled.
+
+_SAME_RATE = 0.01  # A short burst's rate is measured no better.
+# How far a carrier may move between two windows, in bandwidths, beyond its measured drift. Where
+# there are no symbols, the carrier is only the middle of a band that changes with its content.
+_CARRIER_GATE, _BAND_GATE = 0.12, 0.6
+_SAME_POWER_DB = 6.0  # Across a window's edge, only fading changes a signal's power.
+_UNKNOWN_VOTE = 0.25  # A window without a name is weak evidence against the name that others gave.
+_UNKNOWN_WEIGHT = 1e-9  # Its values are rough, so they count only where there are no others.
+_FRAGMENT_SHARE = 0.25  # Of an emitter's time. What is briefer and in doubt is taken for a part.
 _AVERAGED = (
     *("symbol_rate_hz", "carrier_hz", "snr_db", "bandwidth_hz"),
     *("power_db", "roll_off", "deviation_hz", "drift_hz_per_s"),
 )
-_STRAY_SHARE = 0.25  # A label with less of the time than this is a slip of another.
 
 
 def combine(reports: Iterable[Report]) -> Report:
-    merger = ReportMerger()
-    for report in reports:
-        merger.add(report)
-    return merger.report()
-
-
-class ReportMerger:
-    """Keeps running sums, so that its size follows the signals and not the windows."""
-
-    def __init__(self) -> None:
-        self._span: Report | None = None
-        self._tracks: list[_Track] = []
-
-    def __bool__(self) -> bool:
-        return self._span is not None
-
-    def add(self, window: Report) -> None:
-        span = self._span or replace(window, samples_used=0)
-        self._span = replace(
-            span,
-            duration_s=window.start_s - span.start_s + window.duration_s,
-            samples_used=span.samples_used + window.samples_used,
+    """Keeps running sums, so that its memory follows the emitters and not the windows."""
+    tracks: list[_Track] = []
+    span = None
+    for window in reports:
+        span = span or replace(window, samples_used=0)
+        duration_s = window.start_s - span.start_s + window.duration_s
+        span = replace(
+            span, duration_s=duration_s, samples_used=span.samples_used + window.samples_used
         )
-        for signal in window.signals:
-            track = next((t for t in self._tracks if _is_same(t.latest, signal)), None)
-            if track is None:
-                self._tracks.append(track := _Track(signal))
-            track.add(signal)
+        # Bursts at two levels come as two signals. The second finds its emitter in a later round.
+        waiting = list(window.signals)
+        while waiting:
+            if not (pairs := _assignment(tracks, waiting)):
+                tracks.append(_Track(waiting[0], window.sample_rate_hz))
+            for track, signal in pairs or [(tracks[-1], waiting[0])]:
+                track.add(signal)
+                waiting = [other for other in waiting if other is not signal]
+    assert span
+    signals, rate_hz = [track.merged() for track in tracks], span.sample_rate_hz
+    listed = [s for s in signals if not any(_is_fragment(s, other, rate_hz) for other in signals)]
+    return replace(span, signals=strongest_first(listed))
 
-    def report(self) -> Report:
-        assert self._span is not None
-        signals = [track.merged() for track in self._tracks]
-        listed = [s for s in signals if not any(_is_scrap_of(s, other) for other in signals)]
-        return replace(self._span, signals=sorted(listed, key=lambda s: -(s.power_db or 0.0)))
+
+def strongest_first(signals: Iterable[Signal]) -> list[Signal]:
+    return sorted(signals, key=lambda signal: -(signal.power_db or 0.0))
+
+
+def _assignment(tracks: list["_Track"], signals: list[Signal]) -> list[tuple["_Track", Signal]]:
+    """The pairs with the least total cost, by the Hungarian method (Kuhn, 1955)."""
+    costs = np.array([[track.cost(signal) for signal in signals] for track in tracks])
+    if not np.isfinite(costs).any():
+        return []
+    pairs = zip(*_lazy_scipy.optimize.linear_sum_assignment(costs.clip(max=1e6)), strict=True)
+    return [(tracks[i], signals[j]) for i, j in pairs if np.isfinite(costs[i, j])]
 
 
 class _Track:
-    """Means over the detections, each weighted by the time that the signal was on."""
+    """One emitter. Each of its signals counts by the time that it was on."""
 
-    def __init__(self, first: Signal) -> None:
-        self._first = self.latest = first
-        self._start_s, self._stop_s, self._on_s = first.start_s, _stop_s(first), 0.0
-        self._sums: dict[str, tuple[float, float]] = {}
+    def __init__(self, first: Signal, sample_rate_hz: float) -> None:
+        self._first = self._typical = self._latest = self._latest_named = first
+        self._rate_hz, self._on_s, self._vote_s = sample_rate_hz, 0.0, 0.0
+        self._start_s, self._stop_s = first.start_s, stop_s(first)
         self._votes: Counter[str] = Counter()
+        self._sums = {name: np.zeros(2) for name in _AVERAGED}
+
+    def cost(self, signal: Signal) -> float:
+        """Infinite if the signal cannot be this emitter's."""
+        last, like = self._latest, self._latest_named if is_named(signal) else self._latest
+        span_s = max(stop_s(last), stop_s(signal)) - min(last.start_s, signal.start_s)
+        distance = _distance(like, signal, self._rate_hz)
+        if distance > 1 or _on_s(last) + _on_s(signal) > 1.1 * span_s:  # Or they are on at once.
+            return math.inf
+        power_step = abs((last.power_db or 0) - (signal.power_db or 0)) / _SAME_POWER_DB
+        if is_named(like) != is_named(signal):
+            runs_on = abs(signal.start_s - stop_s(last)) < 1 / self._rate_hz and power_step < 1
+            return 2 + distance if runs_on else math.inf
+        are_confusable = like.modulation in _odds(signal) or signal.modulation in _odds(like)
+        return distance + min(power_step, 1) if are_confusable else math.inf
 
     def add(self, signal: Signal) -> None:
-        self.latest, on_s = signal, _on_s(signal)
+        self._latest, self._typical = signal, max(self._typical, signal, key=_weight)
+        self._latest_named = signal if is_named(signal) else self._latest_named
         self._start_s = min(self._start_s, signal.start_s)
-        self._stop_s = max(self._stop_s, _stop_s(signal))
-        self._on_s += on_s
-        self._votes.update({label: on_s * share for label, share in _odds(signal).items()})
+        self._stop_s = max(self._stop_s, stop_s(signal))
+        vote_s = _on_s(signal) * (1 if is_named(signal) else _UNKNOWN_VOTE)
+        self._on_s, self._vote_s = self._on_s + _on_s(signal), self._vote_s + vote_s
+        self._votes.update({label: vote_s * share for label, share in _odds(signal).items()})
+        # From the first carrier, since one near half the rate may wrap.
+        values = vars(signal) | {"carrier_hz": apart_hz(self._first, signal, self._rate_hz)}
         for name in _AVERAGED:
-            if (value := getattr(signal, name)) is not None:
-                total, weight = self._sums.get(name, (0.0, 0.0))
-                self._sums[name] = total + on_s * value, weight + on_s
+            if values[name] is not None:
+                self._sums[name] += _weight(signal) * np.array([values[name], 1])
 
     def merged(self) -> Signal:
-        if self.latest is self._first:
+        if self._latest is self._first:
             return self._first
-        means: dict[str, Any] = {name: sum / weight for name, (sum, weight) in self._sums.items()}
-        probabilities = {label: votes / self._on_s for label, votes in self._votes.items()}
-        modulation = max(probabilities, key=lambda label: probabilities[label], default=UNKNOWN)
+        means: dict[str, Any] = {k: float(x / n) for k, (x, n) in self._sums.items() if n}
+        carrier_hz = (self._first.carrier_hz or 0) + means["carrier_hz"]
+        means["carrier_hz"] = float(wrapped(carrier_hz, self._rate_hz))
+        probabilities = {label: votes / self._vote_s for label, votes in self._votes.items()}
+        modulation = chosen_label(probabilities)
+        if modulation == UNKNOWN and is_named(self._typical):  # The name was outvoted.
+            means |= dict.fromkeys(("symbol_rate_hz", "roll_off", "deviation_hz"))
         duration_s = self._stop_s - self._start_s
         return replace(
-            self._first,
+            self._typical,
             **means,
             modulation=modulation,
-            confidence=probabilities.get(modulation),
+            confidence=probabilities.get(modulation, 0.0),
             alternatives=alternatives_to(modulation, probabilities),
             start_s=self._start_s,
             duration_s=duration_s,
@@ -94,59 +129,60 @@ class _Track:
         )
 
 
+def is_named(signal: Signal) -> bool:
+    return signal.modulation != UNKNOWN
+
+
+def stop_s(signal: Signal) -> float:
+    return signal.start_s + signal.duration_s
+
+
+def apart_hz(one: Signal, other: Signal, sample_rate_hz: float) -> float:
+    """Infinite if the radio was tuned elsewhere."""
+    if one.center_frequency_hz != other.center_frequency_hz:
+        return math.inf
+    return float(wrapped((other.carrier_hz or 0.0) - (one.carrier_hz or 0.0), sample_rate_hz))
+
+
+def overlaps(one: Signal, other: Signal, sample_rate_hz: float) -> tuple[float, float]:
+    """The share of each one's band that lies in the other's."""
+    own = Band.around(0, one.bandwidth_hz or 1.0)
+    distance_hz = min(abs(apart_hz(one, other, sample_rate_hz)), 4 * sample_rate_hz)
+    others = Band.around(distance_hz, other.bandwidth_hz or 1.0)
+    return own.share_in(others), others.share_in(own)
+
+
+def _distance(earlier: Signal, later: Signal, sample_rate_hz: float) -> float:
+    """Above 1 if their bands or rates differ by more than those of one emitter can."""
+    apart_s = abs(later.start_s + stop_s(later) - earlier.start_s - stop_s(earlier)) / 2
+    drift_hz = 1.5 * apart_s * max(abs(each.drift_hz_per_s or 0) for each in (earlier, later))
+    narrow_hz, wide_hz = sorted(each.bandwidth_hz or 1.0 for each in (earlier, later))
+    moved_hz = max(abs(apart_hz(earlier, later, sample_rate_hz)) - min(drift_hz, 2 * wide_hz), 0)
+    if earlier.symbol_rate_hz and later.symbol_rate_hz:
+        rate_step = abs(later.symbol_rate_hz / earlier.symbol_rate_hz - 1) / _SAME_RATE
+        return max(moved_hz / wide_hz / _CARRIER_GATE, rate_step)
+    return max(moved_hz / wide_hz, 1 - narrow_hz / wide_hz) / _BAND_GATE
+
+
 def _odds(signal: Signal) -> dict[str, float]:
     others = {other.modulation: other.confidence for other in signal.alternatives}
-    return {signal.modulation: signal.confidence or 1.0, **others}
-
-
-def _stop_s(signal: Signal) -> float:
-    return signal.start_s + signal.duration_s
+    return {signal.modulation: 1.0 if signal.confidence is None else signal.confidence, **others}
 
 
 def _on_s(signal: Signal) -> float:
     return signal.duty_cycle * signal.duration_s
 
 
-def _band(signal: Signal) -> Band:
-    return Band.around(signal.carrier_hz or 0.0, signal.bandwidth_hz or 1.0)
+def _weight(signal: Signal) -> float:
+    return _on_s(signal) * (1 if is_named(signal) else _UNKNOWN_WEIGHT)
 
 
-def _overlaps(a: Signal, b: Signal) -> tuple[float, float]:
-    """The share of each one's band that lies in the other's."""
-    if a.center_frequency_hz != b.center_frequency_hz:
-        return 0.0, 0.0
-    return _band(a).share_in(_band(b)), _band(b).share_in(_band(a))
-
-
-def _has_same_rate(a: Signal, b: Signal) -> bool:
-    if a.symbol_rate_hz is None or b.symbol_rate_hz is None:
-        return a.symbol_rate_hz == b.symbol_rate_hz
-    return abs(a.symbol_rate_hz / b.symbol_rate_hz - 1) < _SAME_RATE_TOLERANCE
-
-
-def _is_same(earlier: Signal, later: Signal) -> bool:
-    if earlier.carrier_hz is not None and earlier.drift_hz_per_s is not None:
-        apart_s = later.start_s + later.duration_s / 2 - earlier.start_s - earlier.duration_s / 2
-        moved_hz = earlier.drift_hz_per_s * min(apart_s, 2 * earlier.duration_s)
-        moved = replace(earlier, carrier_hz=earlier.carrier_hz + moved_hz)
-        earlier = max(earlier, moved, key=lambda signal: min(_overlaps(signal, later)))
-    if min(_overlaps(earlier, later)) < 0.4:
+def _is_fragment(signal: Signal, other: Signal, sample_rate_hz: float) -> bool:
+    """Whether it is only what a few windows made of an emitter that the others have named."""
+    if not is_named(other) or _on_s(signal) >= _FRAGMENT_SHARE * _on_s(other):
         return False
-    if earlier.modulation == later.modulation == UNKNOWN:
-        have_rates = earlier.symbol_rate_hz and later.symbol_rate_hz
-        return not have_rates or _has_same_rate(earlier, later)
-    are_confusable = earlier.modulation in _odds(later) or later.modulation in _odds(earlier)
-    return are_confusable and _has_same_rate(earlier, later)
-
-
-def _is_scrap_of(signal: Signal, other: Signal) -> bool:
-    """Whether it is only what some windows made of a signal that others have named."""
-    if other is signal or other.modulation == UNKNOWN:
-        return False
-    own_share, others_share = _overlaps(signal, other)
-    is_brief = _on_s(signal) < _STRAY_SHARE * _on_s(other)
-    if signal.modulation == UNKNOWN:
-        is_alike = signal.symbol_rate_hz is None or _has_same_rate(signal, other)
-        return max(own_share, others_share) > 0.7 and is_alike and is_brief
-    is_unsure = (signal.confidence or 0) < 0.9 and _has_same_rate(signal, other)
-    return own_share > 0.7 and is_brief and (is_unsure or signal.modulation == "tone")
+    shares = overlaps(signal, other, sample_rate_hz)
+    is_in_doubt = (
+        not is_named(signal) or (signal.confidence or 0) < SURE or not signal.symbol_rate_hz
+    )
+    return is_in_doubt and (shares[0] if is_named(signal) else max(shares)) > 0.7

@@ -1,261 +1,258 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""PSK, QAM and their like: the symbol rate from |x|², and then the constellation."""
+"""PSK, QAM and their like: the symbol rate from a line, then the constellation.
+
+The cyclic cumulants of the kept samples name the constellation. Where there are enough samples to
+estimate the symbols, their likelihood gives a finer answer.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import expit
 
 from ...._notices import warn
-from ....classification.decision import Decision
-from ...detection.channel import phasors
-from ...detection.gated_channel import GatedChannel
-from ...detection.spectrum import Floats
-from .likelihood import ConstellationFit
-from ..family import Finding, Hints
-from ...features.lines import Line, LineSpectrum
-from ...detection.pieces import Pieces
-from ...sync.equalizer import best_fit
-from .rings import symmetry_of
-from ...sync.pulse_fit import ShapeFit, fit_shapes, linear_shapes, shape_of
+from ...._numerics import phasors, powers_of
+from ....classification.rings import ring_count, symmetry_of
+from ....classification.symbol_sets import CONSTELLATION_LABELS, symbol_sets
+from ....estimation.estimator import estimate
+from ....theory.pulse_spectra import linear_shapes, shape_of
+from ...features.features import Features, kurtosis
+from ...sync.pulse_fit import ShapeFit, fit_shapes
+from ...sync.symbol_rate import RateCandidate
 from ...sync.symbols import MAX_NOISE_SHARE, estimate_symbols, predictable_share
-from ...sync.timing import SymbolClock
+from ...sync.timing import MIN_KEPT_PER_SYMBOL, SymbolClock
+from .. import family
+from ..family import Answer, Hints, Hypothesis, Picture, Rejection
+from ..given_waveform import by_chosen_method
+from .cumulants import CarrierLine, CumulantFit
+from .likelihood import best_fit
+from .rate_products import USUAL_RATE_WIDTHS, line_size_ratio, rate_candidates
 
-_RATE_RANGE_WIDTHS = (0.3, 1.6)
-_MAX_RATE_CORES = 3.2
-_USUAL_RATE_WIDTHS = 0.92
-_RATE_SPREAD = 0.12
-_FAINT_LINE_NATS = 3.5
-_MAX_CANDIDATES = 3
-_MIN_LINE_SHARE = 0.45  # Of the size that the spectrum predicts for a linear modulation.
-_EVEN_ODDS_NATS = 3.5  # Noise comes this close to the threshold in one spectrum of thirty.
+NAME = "PSK and QAM"
+LABELS: tuple[str, ...] = CONSTELLATION_LABELS
+
+# These three only save the time of a fit that the arbiter would turn down.
+_MIN_LINE_SIZE = 0.15
 _MAX_PREDICTABLE = 0.8
-_CLEAR_NATS_PER_SYMBOL = 0.05
-_FAINT_NOISE_SHARE = 0.3
-_NO_FLOOR_ERROR = 0.3
-_DISTORTED_SHARE = 0.06
+_GAUSSIAN_C42 = -0.12
+
+_CLEAR_NATS_PER_SYMBOL = 0.05  # No wrong rate gives as much, so no other need be tried.
+_CARRIER_NATS = 30.0  # What the phases must add to the likelihood to show a carrier.
+_DISTORTED_SHARE = 0.06  # An error vector of 25%, which is more than standards allow.
+_DOUBTFUL_RATE_NATS = -3.5  # Noise comes this close to the threshold in one spectrum of thirty.
+_PULSE_DOUBT = 1.3  # The error of the power is for a known roll-off, so it is too small.
+# By order of symmetry: on-off keying has lines of its own, and BPSK with a carrier line is that.
+_OWN_LINE_RATES = {1: 1.0, 2: 2e-3}
 
 
-@dataclass(frozen=True, eq=False)
-class _RateProduct:
-    """A lag product that peaks in the symbols' middles. Only |x|² has `edge_gains`."""
-
-    values: NDArray
-    spectrum: LineSpectrum
-    edge_gains: Floats | None = None
+def screen(features: Features, hints: Hints) -> int | Rejection:
+    if (hints.symbol_rate_hz or 0) > 0.4 * features.channel.rate_hz:
+        return Rejection("the given symbol rate is too high for its band")
+    return family.screen_for_data(features) or family.LIKELY
 
 
-@dataclass(frozen=True, eq=False)
-class _Attempt:
-    """`trust` is the probability that `line` is the symbol rate of a linear modulation."""
-
-    product: _RateProduct
-    line: Line
-    shape: ShapeFit
-    clock: SymbolClock
-    fit: ConstellationFit
-    trust: float
-
-    @property
-    def nats(self) -> float:
-        return self.trust * self.fit.best.nats + math.log(self.trust + 1e-12)
-
-
-def identify_linear(channel: GatedChannel, hints: Hints) -> Finding | None:
-    """None if no line is a symbol rate."""
-    if hints.symbol_rate_hz and hints.symbol_rate_hz > 0.4 * channel.rate_hz:
-        return None
-    candidates, attempts = _candidates(channel, hints), []
-    if hints.symbol_rate_hz and _belies_hint(channel, hints, *candidates[0]):
-        return None
-    for product, line in candidates:
-        if attempt := _attempt(channel, hints, product, line):
-            attempts.append(attempt)
-            per_symbol = attempt.nats / len(attempt.clock.numbers)
-            if attempt.fit.is_locked and per_symbol > _CLEAR_NATS_PER_SYMBOL:
+def fit(features: Features, hints: Hints) -> Answer:
+    channel, rates = features.channel, rate_candidates(features, hints)
+    if hints.symbol_rate_hz and _belies_hint(features, hints, rates[0]):
+        warn("a signal has a clear symbol rate other than the given one, so it gets no name")
+        return Rejection("it has a clear symbol rate other than the given one")
+    attempts: list[Hypothesis | Rejection] = []
+    locked = []
+    for rate in rates:
+        if channel.kept_per_cycle(rate.line.cycle_hz) > MIN_KEPT_PER_SYMBOL:
+            attempts += _from_symbols(features, hints, rate)
+            locked = [x for x in attempts if isinstance(x, Hypothesis) and x.is_locked]
+            if any(x.support["nats_per_symbol"] > _CLEAR_NATS_PER_SYMBOL for x in locked):
                 break
-    best = max(attempts, key=lambda attempt: attempt.nats, default=None)
-    if best is None or best.trust < 0.2:
-        return None
-    finding = _finding(best, channel, hints)
-    # Analog signals have lines too, and those are no symbol rate.
-    return finding if finding.is_named or finding.is_locked or best.fit.fits_floor else None
+    if channel.sparse and not locked:
+        is_timed = rates and (hints.symbol_rate_hz or rates[0].margin_nats > _DOUBTFUL_RATE_NATS)
+        attempts.append(_from_cumulants(features, hints, rates[0] if is_timed else None))
+    answer = family.gathered(attempts, "|x|² has no line that could be a symbol rate")
+    if isinstance(answer, Rejection):
+        return answer
+    return [by_chosen_method(hypothesis, features, hints) for hypothesis in answer]
 
 
-def _belies_hint(channel: GatedChannel, hints: Hints, product: _RateProduct, line: Line) -> bool:
+def _belies_hint(features: Features, hints: Hints, given: RateCandidate) -> bool:
     """Whether the user's rate has no line and another has. Any PSK is QAM at a wrong rate."""
-    if line.nats > product.spectrum.threshold_nats:
-        return False
-    for other, found in _candidates(channel, replace(hints, symbol_rate_hz=None))[:1]:
-        if found.nats > 2 * other.spectrum.threshold_nats and not hints.allow(found.cycle_hz):
-            warn("a signal has a clear symbol rate other than the given one, so it gets no name")
-            return True
-    return False
+    return given.margin_nats < 0 and any(
+        rate.margin_nats > rate.line.nats / 2 and not hints.allow(rate.line.cycle_hz)
+        for rate in rate_candidates(features, replace(hints, symbol_rate_hz=None))[:1]
+    )
 
 
-def _candidates(channel: GatedChannel, hints: Hints) -> list[tuple[_RateProduct, Line]]:
-    """Frames and idle patterns make lines too, but the symbol rate also explains the bandwidth."""
-    low, high = (0.8, 1.2) if hints.symbol_rate_hz else _RATE_RANGE_WIDTHS
-    unit_hz = hints.symbol_rate_hz or channel.width_hz
-
-    def searched(name: str, values: NDArray, gains: Floats | None = None) -> _RateProduct:
-        span_hz = low * unit_hz, high * unit_hz
-        spectrum = LineSpectrum(
-            name, values, channel.edges, channel.rate_hz, span_hz, hints.false_alarm_probability
-        )
-        return _RateProduct(values, spectrum, gains)
-
-    def merit(candidate: tuple[_RateProduct, Line]) -> float:
-        line = candidate[1]
-        misfit = math.log(line.cycle_hz / (_USUAL_RATE_WIDTHS * channel.width_hz)) / _RATE_SPREAD
-        return 2 * math.log(line.nats) - 1.5 * math.log1p(misfit**2)
-
-    gains = _edge_filter(channel)
-    envelope = np.abs(channel.filtered(channel.spectrum.frequencies_hz, gains)) ** 2
-    products = [searched("|x|²", envelope, gains)]
-    if not products[0].spectrum.lines():
-        products += [searched(*named) for named in _powers_along_their_line(channel, hints)]
-    # Rectangular pulses are also pulses at any multiple of their rate.
-    highest_hz = _MAX_RATE_CORES * channel.span_hz(0.6, with_lines=False)
-    if channel.sparse:  # Zero-filled samples have a line at the rate of their own grid.
-        highest_hz = min(highest_hz, 0.9 * channel.sparse.rate_hz)
-    found = [
-        (product, line)
-        for product in products
-        for line in product.spectrum.lines(_FAINT_LINE_NATS)
-        if hints.allow(line.cycle_hz) and line.cycle_hz < highest_hz
-    ]
-    found.sort(key=merit, reverse=True)
-    if hints.symbol_rate_hz:
-        return found[:1] or [(products[0], Line(hints.symbol_rate_hz, 0.0, 0.0))]
-    sure = [entry for entry in found[1:] if entry[1].nats > entry[0].spectrum.threshold_nats]
-    return [*found[:1], *(sure or found[1:2])][:_MAX_CANDIDATES]
-
-
-def _powers_along_their_line(channel: GatedChannel, hints: Hints) -> Iterator[tuple[str, NDArray]]:
-    """A small roll-off leaves |x|² a faint line, but x² or x⁴ still swells at each symbol."""
-    samples, bursts = channel.low_passed(0.56 * channel.width_hz), Pieces(channel.edges)
-    limited = samples / (1 + np.abs(samples) ** 2 / np.mean(np.abs(samples) ** 2) / 2) ** 0.5
-    for name, power in (("x²", 2), ("x⁴", 4)):
-        product, reach_hz = limited**power, 0.8 * channel.width_hz
-        spectrum = LineSpectrum(
-            name,
-            product,
-            channel.edges,
-            channel.rate_hz,
-            (-reach_hz, reach_hz),
-            hints.false_alarm_probability,
-        )
-        for line in spectrum.lines()[:1]:
-            product = product * phasors(-line.cycle_hz / channel.rate_hz * np.arange(len(product)))
-            along = product * bursts.spread(np.exp(-1j * np.angle(bursts.sums(product))))
-            yield f"{name} along its line", along.real
-            return
-
-
-def _edge_filter(channel: GatedChannel) -> Floats:
-    """The gains that make the symbol-rate line stand out most: √signal / (signal + noise).
-
-    They stress the band's edges, whose overlap makes the line, and they flatten tones.
-    """
-    spectrum = channel.spectrum
-    floor = channel.floor_density
-    top = float(np.quantile(spectrum.without_lines, 0.9))
-    # Gains that followed the noise's own ripple would make lines out of it.
-    cells = next((n for n in (3, 7) if (top / floor - 1) * spectrum.looks_in(n) ** 0.5 > 12), 15)
-    density, ripple = spectrum.smoothed(cells).density, floor * spectrum.looks_in(cells) ** -0.5
-    distances = np.abs(spectrum.frequencies_hz) / channel.width_hz
-    signal = np.maximum(density - floor - ripple / 2, 3 * ripple * (distances < 0.6))
-    near = distances < 1.05
-    return near * np.sqrt(signal / top) / (density / top + 0.03)
-
-
-def _attempt(
-    channel: GatedChannel, hints: Hints, product: _RateProduct, line: Line
-) -> _Attempt | None:
-    clock = SymbolClock.of(channel, product.values, line.cycle_hz)
-    if clock is None:
-        return None
+def _pulses_of(features: Features, hints: Hints, rate_hz: float) -> list[ShapeFit]:
     shapes = [shape_of(hints.pulse)] if hints.pulse else linear_shapes()
-    shape = fit_shapes(channel, clock.rate_hz, shapes)[0]
-    gains, line_share = product.edge_gains, 1.0
-    if gains is not None and line.size:
-        line_share = line.size / (_predicted_size(channel, gains, shape) + 1e-30)
-    if line_share < _MIN_LINE_SHARE / 3:
-        return None
+    return fit_shapes(features.channel, rate_hz, shapes)
+
+
+def _envelope_line(power: np.ndarray, times_symbols: np.ndarray) -> tuple[float, float]:
+    """The size of the line of |x|² at the symbol rate, and its standard error."""
+    size = np.mean((power - power.mean()) * phasors(-times_symbols).real)
+    return float(size), float(power.std() / (2 * len(power)) ** 0.5)
+
+
+def _rate_support(hints: Hints, rate: RateCandidate, line_size: float) -> dict[str, float]:
+    """A rate that the user has given counts as one with a clear line."""
+    nats = max(rate.margin_nats, 10) if hints.symbol_rate_hz else rate.margin_nats
+    return {"rate_line_nats": nats, "rate_line_size": min(line_size, 1)}
+
+
+def _from_symbols(
+    features: Features, hints: Hints, rate: RateCandidate
+) -> list[Hypothesis | Rejection]:
+    channel = features.channel
+    if (clock := SymbolClock.of(channel, rate.product.values, rate.line.cycle_hz)) is None:
+        return [Rejection("it has too few symbols")]
+    shape = _pulses_of(features, hints, clock.rate_hz)[0]
+    if (line_size := line_size_ratio(channel, rate, shape)) < _MIN_LINE_SIZE:
+        return [Rejection("its line in |x|² is too small for a symbol rate")]
     symbols = estimate_symbols(channel, clock, shape)
-    if symbols.noise_share >= MAX_NOISE_SHARE or symbols.look_gaussian:
-        return None
-    if predictable_share(symbols.values) > _MAX_PREDICTABLE * max(1 - symbols.noise_share, 0.5):
-        return None
-    fit = best_fit(symbols, hints.catalogue.symbol_sets)
+    if symbols.noise_share >= MAX_NOISE_SHARE:
+        return [Rejection("its symbols are lost in the noise")]
+    is_clear = not channel.sparse and symbols.noise_share < 0.3
+    if is_clear and kurtosis(symbols.values)[0] > _GAUSSIAN_C42:
+        return [Rejection("its symbols are Gaussian")]
+    predictability = predictable_share(symbols.values) / max(1 - symbols.noise_share, 0.5)
+    if predictability > _MAX_PREDICTABLE:
+        return [Rejection("its symbols repeat, as those of a few tones do")]
 
-    trust = float(expit(line.nats - product.spectrum.threshold_nats + _EVEN_ODDS_NATS))
-    if line_share < _MIN_LINE_SHARE:
-        trust *= 0.6 if fit.is_locked and fit.best.nats > 0.4 * len(symbols) else 0.01
-    # A faint constellation stands or falls with the floor, and without one may be a ripple of OFDM.
-    if fit.best.noise_share > _FAINT_NOISE_SHARE and shape.noise_error > _NO_FLOOR_ERROR:
-        trust *= 1.0 if channel.sparse else 0.1
-    # FSK with a whole index has half of its power in two lines, whose product is BPSK's line.
-    if (
-        channel.line_share > 0.3
-        and fit.best.noise_share > 0.2
-        and symmetry_of(fit.best.symbol_set.points) > 1
-    ):
-        trust *= 0.1
-    # At any other rate, the symbols would run into each other.
-    if fit.is_locked and (fit.best.is_clean(fit.symbols) or hints.symbol_rate_hz):
-        trust = 1.0
-    return _Attempt(product, line, shape, clock, fit, trust)
-
-
-def _predicted_size(channel: GatedChannel, gains: Floats, shape: ShapeFit) -> float:
-    """In a linear modulation, frequencies one symbol rate apart carry the very same symbols."""
-    offsets_hz = channel.spectrum.frequencies_hz
-    response = gains * shape.gains(offsets_hz)
-    shifted = np.interp(offsets_hz - shape.symbol_rate_hz, offsets_hz, response, 0, 0)
-    return float(abs(response @ shifted)) * shape.top_density * channel.spectrum.step_hz
-
-
-def _lacks_envelope(attempt: _Attempt, channel: GatedChannel) -> bool:
-    """Whether the unfiltered |x|² clearly lacks the line that the pulse predicts."""
-    power = np.abs(channel.samples) ** 2
-    turned = (power - power.mean()) * phasors(-attempt.clock.times_symbols)
-    predicted = _predicted_size(channel, np.ones(len(channel.spectrum.density)), attempt.shape)
-    error = power.std() * (2 / len(power)) ** 0.5
-    return bool(turned.mean().real + 3 * error < _MIN_LINE_SHARE * predicted)
-
-
-def _decision(attempt: _Attempt, channel: GatedChannel, hints: Hints) -> Decision:
-    """4FSK with an index of a quarter has the phases of π/4-DQPSK, but not its envelope."""
-    decision = attempt.fit.decision(attempt.trust)
-    if attempt.fit.best.naming.turn_per_symbol == 1 / 8 and _lacks_envelope(attempt, channel):
-        share = decision.probabilities.get(attempt.fit.best.naming.label, 0.0)
-        return hints.decision({"4fsk": 0.8 * share, "pi4dqpsk": 0.15 * share})
-    return decision
-
-
-def _finding(attempt: _Attempt, channel: GatedChannel, hints: Hints) -> Finding:
-    fit, rate_hz, spectrum = attempt.fit, attempt.clock.rate_hz, attempt.product.spectrum
-    spectrum.marks[attempt.line.cycle_hz] = "symbol rate"
-    best = fit.best
-    return Finding(
-        _decision(attempt, channel, hints),
-        offset_hz=attempt.shape.offset_hz + best.offset_symbol_rates(best.naming) * rate_hz,
-        bandwidth_hz=attempt.shape.bandwidth_hz,
-        symbol_rate_hz=rate_hz,
-        pulse=attempt.shape.shape.pulse,
-        drift_hz_per_s=best.drift_per_symbol * rate_hz**2 if fit.is_locked else None,
+    fit = best_fit(symbols, symbol_sets(hints.classes))
+    best, points, expected = fit.best, fit.best.symbol_set.points, fit.expected_share
+    unexplained, off_center = best.noise_share - expected, best.offset_symbol_rates(best.naming)
+    tolerated = 0.3 * expected + (best.tolerated_share if fit.is_locked else 0.025)
+    is_clean, has_carrier = best.is_clean(fit.symbols), symmetry_of(points) == 1
+    # The filters of this family give a constant envelope a line too, so that is measured without.
+    line, error = _envelope_line(powers_of(channel.samples), clock.times_symbols)
+    envelope_line = (line + 4 * error) / (shape.shape.overlap(1) * shape.signal_power + 1e-30)
+    # The same doubt weighs differently in each of these, so each has its own weights.
+    model = "symbols" if fit.phase_nats >= _CARRIER_NATS else "symbols without a carrier"
+    hypothesis = Hypothesis(
+        "symbols in clusters" if is_clean else f"sparse {model}" if channel.sparse else model,
+        fit.label_probabilities(),
+        support=_rate_support(hints, rate, line_size)
+        | {
+            "envelope_line_size": np.clip(envelope_line, 0, 1),
+            "nats_per_symbol": best.nats / len(symbols),
+            "phase_nats": fit.phase_nats,
+        },
+        doubts={
+            "unexplained_noise": max(unexplained / tolerated, 0),
+            # Then the floor is more of a wider signal, and a slice of one looks like QAM.
+            "noise_below_floor": max(-unexplained, 0) * (ring_count(points) > 1 and not is_clean),
+            "unsure_floor": best.noise_share * shape.noise_error,
+            "stray_line": best.stray_line(fit.symbols.values),
+            "predictability": predictability,
+            # FSK with a whole index has half of its power in two lines, whose product is BPSK's.
+            "spectral_lines": channel.line_share * best.noise_share * (not has_carrier),
+            "off_center": abs(off_center),
+            "rate_over_width": abs(math.log(clock.rate_hz / channel.width_hz / USUAL_RATE_WIDTHS)),
+            "constant_envelope": 0 if channel.sparse else _constancy(features, best.noise_share),
+        },
+        offset_hz=shape.offset_hz + off_center * clock.rate_hz,
+        bandwidth_hz=shape.bandwidth_hz,
+        symbol_rate_hz=clock.rate_hz,
+        pulse=shape.shape.pulse,
+        drift_hz_per_s=best.drift_per_symbol * clock.rate_hz**2 if fit.is_locked else None,
         noise_density=fit.symbols.noise_density,
-        is_locked=fit.is_locked,
-        is_distorted=fit.unexplained_share > _DISTORTED_SHARE,
-        are_points_apart=best.noise_share < best.tolerated_share / 2
-        and best.nats > 0.4 * len(fit.symbols),
-        is_bare_carrier=symmetry_of(best.symbol_set.points) == 1,
-        spectra=[spectrum],
-        symbols=(fit.symbols.values / best.carrier)[fit.symbols.variances < 1],
         noise_share=best.noise_share + float(np.mean(fit.symbols.variances.clip(max=1))),
+        own_lines_hz=_OWN_LINE_RATES.get(symmetry_of(points), 0) * clock.rate_hz,
+        is_locked=fit.is_locked,
+        is_distorted=unexplained > _DISTORTED_SHARE,
+        is_resolved=best.noise_share < best.tolerated_share / 2 and best.nats > 0.4 * len(symbols),
+        has_carrier=has_carrier,
+        picture=Picture(
+            [rate.marked_spectrum()],
+            (fit.symbols.values / best.carrier)[fit.symbols.variances < 1],
+            "qpsk" if best.naming.label == "pi4dqpsk" else None,
+        ),
+    )
+    if best.naming.label != "pi4dqpsk":
+        return [hypothesis]
+    # 4FSK with an index of a quarter has these phases too, and is found so in far more noise.
+    support = dict(hypothesis.support)
+    doubts = hypothesis.doubts | {"envelope_line_size": support.pop("envelope_line_size")}
+    labels = {"4fsk": hypothesis.labels["pi4dqpsk"]}
+    del doubts["constant_envelope"], support["rate_line_size"]
+    fsk = replace(hypothesis, model="phases of 4fsk", labels=labels, support=support, doubts=doubts)
+    return [fsk, hypothesis]
+
+
+def _constancy(features: Features, noise_share: float) -> float:
+    """PSK stays clean through a limiter, while FM only resembles it."""
+    envelope = features.envelope
+    return max(-0.88 - envelope.c42 - 2 * envelope.error, 0) * noise_share
+
+
+def _from_cumulants(features: Features, hints: Hints, rate: RateCandidate | None) -> Hypothesis:
+    """Without a rate, the kept samples are taken wherever in a symbol they fall."""
+    channel, sparse = features.channel, features.channel.sparse
+    clock = rate and SymbolClock.of(channel, rate.product.values, rate.line.cycle_hz)
+    rate_hz = clock.rate_hz if clock else USUAL_RATE_WIDTHS * channel.width_hz
+    assert sparse
+    fits = _pulses_of(features, hints, rate_hz)
+    level_error = min(_PULSE_DOUBT * fits[0].power_error(channel.spectrum), 0.5)
+    times: np.ndarray = np.zeros(1)
+    shape, support, spectra = fits[0], {}, []
+    if rate and clock:
+        # The size of the line at the symbol rate tells the roll-off better than a faint spectrum.
+        times = np.interp(sparse.places, np.arange(len(channel)), clock.times_symbols)
+        size, error = _envelope_line(features.kept_product(2, 1).real, times)
+        lines = np.array([fit.signal_power * fit.shape.overlap(1) for fit in fits])
+        misfits = (size - lines) ** 2 / (error**2 + (level_error * size) ** 2) / 2
+        shape = fits[np.argmin(misfits + [fit.misfit_nats for fit in fits])]
+        support = _rate_support(hints, rate, line_size_ratio(channel, rate, shape))
+        spectra = [rate.marked_spectrum()]
+    to_center = phasors(-shape.offset_hz / channel.rate_hz * sparse.places)
+
+    @cache
+    def line_of(kind: tuple[int, float]) -> CarrierLine | None:
+        order, rotation = kind
+        if rotation not in (0, 0.5 * bool(clock)):
+            return None
+        # The product swells at each symbol. Weights that follow it gather all of its harmonics.
+        harmonics = rotation + np.arange(-1, 2 - bool(rotation)) if clock else np.zeros(1)
+        weights = sum(shape.shape.harmonic(order, k) * phasors(k * times) for k in harmonics).real
+        weights = weights / np.mean(weights**2) / shape.signal_power ** (order / 2)
+        terms = features.kept_product(order, 0) * to_center**order * weights
+        spectrum = features.kept_spectrum(f"x^{order}", terms, (-rate_hz, rate_hz))
+        error_hz = rate_hz * math.hypot(0.015, level_error / 2)
+        return CarrierLine(spectrum, order, error_hz, (1, 3 * (order == 4)))
+
+    second = line_of((2, 0.0))
+    assert second
+    (window,) = estimate(
+        sparse.values * to_center,
+        [(4, 2)],
+        indices=sparse.ticks(channel.rate_hz),
+        sample_rate_hz=sparse.rate_hz,
+        symbol_rate_hz=min(rate_hz, sparse.rate_hz),
+        carrier_hz=second.carrier_hz,
+        harmonics=int(bool(clock)),
+        odd_blocks=False,
+    )
+    fourth, scale = window.orders[0].cumulants, shape.signal_power**2 * shape.shape.harmonic(4, 0)
+    c42 = fourth.at(0).real / scale, float(fourth.standard_errors[fourth.index(0)] / scale)
+    # A constellation with a carrier has cumulants of odd order too, which are not measured here.
+    sets = [x for x in symbol_sets(hints.classes) if symmetry_of(x.points) > 1]
+    fit = CumulantFit.of(sets, c42, level_error, line_of)
+    return Hypothesis(
+        "cumulants" if clock else "cumulants without a rate",
+        fit.probabilities,
+        support={"carrier_line_nats": fit.line_nats, "c42_nats": -c42[0] / c42[1]} | support,
+        doubts={
+            "c42_misfit": fit.c42_deviations,
+            "stray_line_nats": second.strength * (symmetry_of(fit.points) > 2),
+            "spectral_lines": channel.line_share,
+            "power_error": level_error,
+            "kept_per_symbol": channel.kept_per_cycle(rate_hz),
+            "off_center": abs(fit.carrier_hz) / rate_hz,
+            "rate_over_width": abs(math.log(rate_hz / channel.width_hz / USUAL_RATE_WIDTHS)),
+        },
+        offset_hz=shape.offset_hz + fit.carrier_hz,
+        bandwidth_hz=shape.bandwidth_hz,
+        symbol_rate_hz=rate_hz if clock else None,
+        pulse=shape.shape.pulse if clock else None,
+        picture=Picture(spectra),
     )

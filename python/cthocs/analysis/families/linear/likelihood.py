@@ -2,39 +2,39 @@
 """Each constellation's likelihood on soft symbols whose carrier is not known."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
 
 from .... import _native
+from ...._numerics import phasors, wrapped
 from ....classification.decision import UNKNOWN, Decision
-from ...detection.channel import phasors, wrapped
-from ..classes import Naming, SymbolSet
-from .noise_prior import LOG_SHARES, RECEIVER_LOSS, NoisePrior, climb
+from ....classification.noise_prior import LOG_SHARES, RECEIVER_LOSS, NoisePrior, climb
+from ....classification.rings import NOISE_SHARES, PointTuple, PolarSymbols, ring_count, symmetry_of
+from ....classification.symbol_sets import Naming, SymbolSet
 from ...detection.pieces import Pieces
-from .rings import NOISE_SHARES, PointTuple, PolarSymbols, ring_count, symmetry_of
-from ...sync.symbols import Symbols
+from ...sync import equalizer
 from ...sync.carrier import Track, track_line
+from ...sync.symbols import Symbols, agc
 
 _GAINS = np.exp(np.arange(-12, 13) * 0.02)
-_ODD_GAIN_NATS = 6.0
+_ODD_GAIN_NATS = 6.0  # Data that use the points unevenly are taken as 1 signal in 400.
 _CLEAR_SHARE = 0.05  # With more noise the rings merge, and cannot show their scale.
-
-_GAUSSIAN_PRIOR = 2.0
-_LOST_CARRIER_PRIOR = 0.01
-_CENTRE_ERROR_SYMBOL_RATES = 0.018
-_DECISIVE_NATS = 30.0
-_LOCKED_NATS = 15.0
-_RESOLVED_NATS = 8.0
-_STRAY_LINE = 0.55
+_GAUSSIAN_PRIOR = 2.0  # It stands for all the large constellations that are not listed.
+_LOST_CARRIER_PRIOR = 0.01  # Few transmitters have phase noise that no track follows.
+_CENTER_ERROR_SYMBOL_RATES = 0.018  # How far a band's middle lies from the carrier, typically.
+_DECISIVE_NATS = 30.0  # No carrier makes up for this much lost on the magnitudes.
+_LOCKED_NATS = 15.0  # About twice the cost of naming the carrier.
+_RESOLVED_NATS = 8.0  # That cost itself: the logarithm of a few thousand cells.
+_STRAY_LINE = 0.55  # A line of lower symmetry than the class has is 1 if real, and 0.1 by chance.
+_AGC_COST_NATS = 5.0  # A preamble looks like fading, so fast gain control must earn its place.
 
 # Where a signal has more noise than the floor explains, the model is known to be inexact.
 # Then a lead of this much a symbol counts as one nat.
 _DOUBTFUL_NATS_PER_SYMBOL = 0.003
-_UNEXPLAINED_SHARES = (0.025, 0.3)
+_TOLERATED_SHARES = (0.025, 0.3)  # For the densest constellation, and for the sparsest.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,8 @@ class SetFit:
         return float(wrapped(self.turns_per_symbol - naming.turn_per_symbol, 1 / symmetry))
 
     def log_weight(self, naming: Naming) -> float:
-        """A constellation that turns differs from a plain one only in where its band lies."""
-        errors = self.offset_symbol_rates(naming) / _CENTRE_ERROR_SYMBOL_RATES
+        """A rotated constellation differs from a plain one only in where its band lies."""
+        errors = self.offset_symbol_rates(naming) / _CENTER_ERROR_SYMBOL_RATES
         return self.nats + math.log(naming.prior) - 3 * math.log1p(errors**2 / 5)
 
     @cached_property
@@ -68,7 +68,7 @@ class SetFit:
     @property
     def tolerated_share(self) -> float:
         """The distortion under which the points still stand apart."""
-        least, most = _UNEXPLAINED_SHARES
+        least, most = _TOLERATED_SHARES
         return min(most, least + 0.22 * self.symbol_set.least_distance**2)
 
     def is_clean(self, symbols: Symbols) -> bool:
@@ -76,17 +76,13 @@ class SetFit:
         is_apart = self.noise_share < self.tolerated_share / 3 and not symbols.variances.any()
         return self.track is not None and is_apart and self.nats > 0.4 * len(symbols)
 
-    def is_too_rich_for(self, values: NDArray) -> bool:
-        """Whether the symbols have a lower symmetry, as BPSK with an echo has under 8PSK."""
-        symmetry = symmetry_of(self.symbol_set.points)
-        angles_rad = np.angle(values / self.carrier)
+    def stray_line(self, values: NDArray) -> float:
+        """The size of a line of lower symmetry, as BPSK with an echo has under 8PSK."""
+        orders = [n for n in (2, 4) if self.track and n < symmetry_of(self.symbol_set.points)]
+        turns = np.angle(values) / (2 * np.pi) - np.angle(self.carrier) / (2 * np.pi)
         spans = Pieces.cut(np.array([0, len(values)]), 64)
-        return self.track is not None and any(
-            np.mean(np.abs(spans.sums(np.exp(1j * order * angles_rad))) / spans.lengths)
-            > _STRAY_LINE
-            for order in (2, 4)
-            if order < symmetry
-        )
+        sizes = (np.abs(spans.sums(phasors(n * turns))) / spans.lengths for n in orders)
+        return max((float(size.mean()) for size in sizes), default=0.0)
 
     @cached_property
     def carrier(self) -> NDArray | float:
@@ -103,11 +99,12 @@ class ConstellationFit:
 
     @classmethod
     def of(cls, symbols: Symbols, symbol_sets: list[SymbolSet]) -> "ConstellationFit":
-        polar, prior = PolarSymbols(symbols), NoisePrior(symbols)
+        polar = PolarSymbols(symbols.values, symbols.variances)
+        prior = NoisePrior(symbols.noise_share, symbols.noise_error)
         fits: list[SetFit] = []
         for symbol_set in symbol_sets:
-            leader = max(fits, key=lambda fit: fit.nats, default=None)
-            if fit := _fit_set(symbols, polar, prior, symbol_set, leader):
+            least_nats = max((fit.magnitude_nats for fit in fits), default=-np.inf) - _DECISIVE_NATS
+            if fit := _fit_set(symbols, polar, prior, symbol_set, least_nats):
                 fits.append(fit)
                 is_floor = fit.noise_share < 1.3 * (symbols.noise_share + 0.005)
                 if fit.is_clean(symbols) and is_floor and symbols.noise_error < 0.1:
@@ -119,70 +116,75 @@ class ConstellationFit:
         return max(self.fits, key=lambda fit: fit.log_weight(fit.naming))
 
     @property
+    def phase_nats(self) -> float:
+        """What the phases add to the magnitudes' likelihood."""
+        return self.best.nats - max(0, *(fit.magnitude_nats for fit in self.fits))
+
+    @property
     def is_locked(self) -> bool:
-        """Whether the phases add much of what they should to the magnitudes' likelihood."""
-        gain_nats = self.best.nats - max(0, *(fit.magnitude_nats for fit in self.fits))
-        return gain_nats > max(_LOCKED_NATS, 0.35 * self.best.information_nats)
+        return self.phase_nats > max(_LOCKED_NATS, 0.35 * self.best.information_nats)
 
     @property
-    def unexplained_share(self) -> float:
-        """The noise that the best constellation needs beyond the floor's."""
-        return self.best.noise_share - self.symbols.noise_share - RECEIVER_LOSS
-
-    @property
-    def fits_floor(self) -> bool:
-        """Whether the floor is known, and is the symbols' noise."""
-        ratio = self.best.noise_share / (self.symbols.noise_share + RECEIVER_LOSS)
-        return 0.7 < ratio < 1.4 and self.symbols.noise_error < 0.3
+    def expected_share(self) -> float:
+        """The noise that the floor beside the band accounts for."""
+        return self.symbols.noise_share + RECEIVER_LOSS
 
     def simpler_fit(self) -> SetFit | None:
-        """If the best constellation is too rich, the smallest one that has found a carrier."""
-        if not self.best.is_too_rich_for(self.symbols.values):
+        """If the best constellation has a stray line, the smallest tracked one that has none."""
+        values = self.symbols.values
+        if self.best.stray_line(values) < _STRAY_LINE:
             return None
         tracked = (fit for fit in self.fits if fit.track and symmetry_of(fit.symbol_set.points) > 1)
-        return next((fit for fit in tracked if not fit.is_too_rich_for(self.symbols.values)), None)
+        return next((fit for fit in tracked if fit.stray_line(values) < _STRAY_LINE), None)
 
-    def decision(self, trust: float) -> Decision:
-        """`trust` is the probability that these are the symbols of a linear modulation at all."""
-        best = self.best
-        expected = self.symbols.noise_share + RECEIVER_LOSS
-        unexplained = np.clip(math.log(best.noise_share / expected) / math.log(1.6), 0, 1) ** 2
-        temperature = 1 + unexplained * _DOUBTFUL_NATS_PER_SYMBOL * len(self.symbols)
-        # With enough noise, any constellation fits anything.
-        limit = 0.3 * expected + (
-            best.tolerated_share if self.is_locked else _UNEXPLAINED_SHARES[0]
-        )
-        trust *= expit(8 * (1 - self.unexplained_share / limit))
-
-        if best.is_too_rich_for(self.symbols.values):
-            trust *= 0.01
-        # Then the floor is no noise, but more of a wider signal. A slice of one looks like QAM.
-        is_below_floor = best.noise_share < 0.5 * expected and self.symbols.noise_share > 0.1
-        if (
-            is_below_floor
-            and ring_count(best.symbol_set.points) > 1
-            and not best.is_clean(self.symbols)
-        ):
-            trust *= 0.05
+    def label_probabilities(self) -> dict[str, float]:
+        """If these are the symbols of a linear modulation. It may be one without a label."""
+        excess = math.log(self.best.noise_share / self.expected_share) / math.log(1.6)
+        temperature = 1 + np.clip(excess, 0, 1) ** 2 * _DOUBTFUL_NATS_PER_SYMBOL * len(self.symbols)
 
         def tempered(nats: float) -> float:
-            return (nats - best.nats) / temperature
+            return (nats - self.best.nats) / temperature
 
         lost_nats = max(fit.magnitude_nats for fit in self.fits)
+        gaussian = tempered(0) + math.log(_GAUSSIAN_PRIOR)
         weights = {
-            UNKNOWN: np.logaddexp(
-                tempered(0) + math.log(_GAUSSIAN_PRIOR),
-                tempered(lost_nats) + math.log(_LOST_CARRIER_PRIOR),
-            )
+            UNKNOWN: np.logaddexp(gaussian, tempered(lost_nats) + math.log(_LOST_CARRIER_PRIOR))
         }
         for fit in self.fits:
             for naming in fit.symbol_set.namings:
                 weight = fit.log_weight(naming) - fit.nats + tempered(fit.nats)
                 weights[naming.label] = np.logaddexp(weights.get(naming.label, -np.inf), weight)
-        doubt = np.logaddexp.reduce(list(weights.values())) + math.log(
-            (1 - trust + 1e-12) / (trust + 1e-300)
-        )
-        return Decision.from_log_weights(weights | {UNKNOWN: np.logaddexp(weights[UNKNOWN], doubt)})
+        return Decision.from_log_weights(weights).probabilities
+
+
+def best_fit(symbols: Symbols, symbol_sets: list[SymbolSet]) -> ConstellationFit:
+    """With fast gain control and an equalizer, where each pays for its parameters."""
+    fit = ConstellationFit.of(symbols, symbol_sets)
+
+    def better_of(offer: Symbols, cost_nats: float) -> ConstellationFit:
+        refit = ConstellationFit.of(offer, symbol_sets)
+        return refit if refit.best.nats > fit.best.nats + cost_nats else fit
+
+    def towards(guide: SetFit) -> Symbols:
+        points = np.array(guide.symbol_set.points)
+        return equalizer.decision_directed_equalized(fit.symbols, points, guide.carrier)
+
+    values = agc(symbols.values, symbols.variances, symbols.bursts)
+    if np.std(np.abs(values) - np.abs(symbols.values)) > 0.02:
+        fit = better_of(replace(symbols, values=values), _AGC_COST_NATS)
+    if symbols.variances.any() or len(symbols) < 12 * equalizer.TAPS:
+        return fit
+
+    # An echo in quadrature leaves BPSK's modulus constant, so the blind equalizer would add one.
+    is_real = fit.is_locked and symmetry_of((fit.simpler_fit() or fit.best).symbol_set.points) == 2
+    if not is_real and (offer := equalizer.constant_modulus_equalized(fit.symbols)):
+        fit = better_of(offer, equalizer.COST_NATS)
+    if guide := fit.simpler_fit():
+        return better_of(towards(guide), -np.inf)
+    guide = next((f for f in fit.fits if f.track and symmetry_of(f.symbol_set.points) == 2), None)
+    if is_real and guide and guide.noise_share > fit.symbols.noise_share + 0.05:
+        return better_of(towards(guide), equalizer.COST_NATS)
+    return fit
 
 
 def _fit_set(
@@ -190,14 +192,14 @@ def _fit_set(
     polar: PolarSymbols,
     prior: NoisePrior,
     symbol_set: SymbolSet,
-    leader: SetFit | None,
+    least_nats: float,
 ) -> SetFit | None:
-    """None for one whose magnitudes alone put it far behind a leader that has its carrier."""
+    """None for one whose magnitudes alone put it far behind a smaller one."""
     points = symbol_set.points
     gain, gain_nats = _best_gain(symbols, polar, prior, points)
     (log_ratios,) = polar.log_ratios(points, [gain])
     magnitude_nats, noise_share = prior.average(LOG_SHARES, log_ratios + gain_nats)
-    if leader and leader.track and magnitude_nats < leader.magnitude_nats - _DECISIVE_NATS:
+    if magnitude_nats < least_nats:
         return None
 
     line = polar.at_gain(gain).line(points, int(np.argmin(np.abs(NOISE_SHARES - noise_share))))

@@ -8,15 +8,14 @@ import numpy as np
 from scipy.fft import fft
 
 from .... import _lazy_scipy
+from ...._numerics import Floats, phasors
+from ....theory.pulse_spectra import pulse_gains
 from ....theory.pulses import Pulse
-from ...sync.pulse_fit import pulse_gains
-from ...detection.channel import Band, phasors
-from ...detection.spectrum import Floats
+from ...detection.channel import Band
 from .mixture import Mixture
-from .rates import RateLine
 
 _PULSES = (*(Pulse("rrc", roll_off) for roll_off in (0.1, 0.2, 0.35, 0.5, 0.7, 1)), Pulse("rect"))
-_CARRIER_REACH_RATES = 0.25
+_CARRIER_REACH_RATES = 0.25  # Half the width of the parts in which the rate was found.
 _RIPPLE = 0.02  # How closely a spectrum follows its pulse.
 _MAX_SPECTRUM_MISFIT = 1.7  # For each cell.
 _MAX_CYCLIC_LOSS = 14.0  # For each component, in chi-squared.
@@ -63,38 +62,39 @@ class Component:
 
 
 class CyclicSpectrum:
-    """The mixture's, at one symbol rate. No other component and no noise has a share in its mean."""
+    """The mixture's, at one symbol rate. No other signal and no noise has a share in its mean."""
 
-    def __init__(self, mixture: Mixture, line: RateLine) -> None:
-        self._mixture, self._line = mixture, line
-        turns = line.rate_hz / mixture.rate_hz * np.arange(len(mixture.bins))
+    def __init__(self, mixture: Mixture, rate_hz: float, center_hz: float) -> None:
+        """`center_hz` is only roughly the carrier."""
+        self._mixture, self._rate_hz, self._center_hz = mixture, rate_hz, center_hz
+        turns = rate_hz / mixture.rate_hz * np.arange(len(mixture.bins))
         lowered = fft(mixture.samples * phasors(-turns), overwrite_x=True)
         self.values = mixture.by_cell(lowered * mixture.bins.conj()).astype(complex)
         density = mixture.smooth_density
-        higher = np.interp(mixture.cell_hz + line.rate_hz, mixture.cell_hz, density, right=np.inf)
+        higher = np.interp(mixture.cell_hz + rate_hz, mixture.cell_hz, density, right=np.inf)
         self.weights = mixture.looks / (density * higher)
 
     def best_component(self, pulse: Pulse | None) -> Component:
         """On a grid of carriers and, if it is not known, of pulses."""
-        line, cell_hz = self._line, self._mixture.cell_hz
-        carriers_hz = line.center_hz + line.rate_hz * _CARRIER_REACH_RATES * np.linspace(-1, 1, 41)
-        offsets = (cell_hz - carriers_hz[:, None]) / line.rate_hz
+        rate_hz, cell_hz = self._rate_hz, self._mixture.cell_hz
+        carriers_hz = self._center_hz + rate_hz * _CARRIER_REACH_RATES * np.linspace(-1, 1, 41)
+        offsets = (cell_hz - carriers_hz[:, None]) / rate_hz
         fits = []
         for shape in [pulse] if pulse else _PULSES:
-            bumps = pulse_gains(shape, offsets) * pulse_gains(shape, offsets + 1) / line.rate_hz
+            bumps = pulse_gains(shape, offsets) * pulse_gains(shape, offsets + 1) / rate_hz
             sums, norms = bumps @ (self.weights * self.values), bumps**2 @ self.weights + 1e-300
             nats = np.abs(sums) ** 2 / norms
             best = int(np.argmax(nats))
             phase, level = np.angle(sums[best]) / (2 * np.pi), abs(sums[best]) / norms[best]
             fits.append(
-                Component(line.rate_hz, carriers_hz[best], phase, shape, level, 1, 1, nats[best])
+                Component(rate_hz, carriers_hz[best], phase, shape, level, 1, 1, nats[best])
             )
         return max(fits, key=lambda component: component.nats)
 
     def misfits(self, component: Component) -> Floats:
         """In standard deviations, for the cells within reach of its lower edge."""
-        cell_hz, line = self._mixture.cell_hz, self._line
-        near = np.abs(cell_hz - (line.center_hz - line.rate_hz / 2)) < 0.75 * line.rate_hz
+        rate_hz, cell_hz = self._rate_hz, self._mixture.cell_hz
+        near = np.abs(cell_hz - (self._center_hz - rate_hz / 2)) < 0.75 * rate_hz
         along = (self.values[near] * np.exp(-2j * np.pi * component.phase_symbols)).real
         return (along - component.cyclic_density(cell_hz[near])) * np.sqrt(2 * self.weights[near])
 

@@ -3,27 +3,27 @@
 
 import numpy as np
 
-from ...detection.channel import Band, wrapped
+from ...._numerics import wrapped
+from ...detection.channel import Band
 from ...options import AnalysisOptions
-from .components import CyclicSpectrum, Component, ComponentFit, refined
+from .components import Component, ComponentFit, CyclicSpectrum, refined
 from .mixture import Mixture
-from .rates import rate_lines
+from .rates import rates_in
 
-_CANDIDATE_NATS = 11.0
-_COMPONENT_NATS = 21.0
+_COMPONENT_NATS = 21.0  # The logarithm of the rates, carriers and pulses tried, and a margin.
 _FURTHER_NATS = 32.0  # Beside a component the cyclic spectrum is noisier than it seems.
 _MAX_CANDIDATES = 8
 _MAX_LEVEL_RATIO = 1.6  # Of a component's spectrum over the mixture's.
-_MIN_POWER_SHARE = 0.02
-_MIN_OVERLAP = 0.2
+_MIN_POWER_SHARE = 0.02  # Of the mixture's spectrum. A weaker signal cannot be named.
+_MIN_OVERLAP = 0.2  # With less, a filter separates them.
 _HARMONICS = 64
 
 
 def components_in(mixture: Mixture, segment: Band, options: AnalysisOptions) -> ComponentFit | None:
     """Those that overlap the surest one in the segment. Others are mere background to them."""
     found = []
-    for line in rate_lines(mixture, _CANDIDATE_NATS)[:_MAX_CANDIDATES]:
-        spectrum = CyclicSpectrum(mixture, line)
+    for rate_hz, center_hz in rates_in(mixture)[:_MAX_CANDIDATES]:
+        spectrum = CyclicSpectrum(mixture, rate_hz, center_hz)
         component = spectrum.best_component(options.hints.pulse)
         if component.nats > _COMPONENT_NATS and _fits_under(component, mixture):
             found.append((component, spectrum))

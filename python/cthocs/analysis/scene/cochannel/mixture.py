@@ -9,17 +9,16 @@ from scipy.fft import fft, ifft, next_fast_len
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from ...._arguments import Samples
-from ...detection.channel import Band, powers_of
-from ...detection.blanking import FADE_SHARE, faded
-from ...detection.spectrum import Floats, median
-from ...features.tones import Tone
+from ...._numerics import Floats, median, powers_of
+from ...detection.channel import FADE_SHARE, Band, faded
 from ...detection.window import Window
+from ...features.tones import Tone
 from .thinning import Thinning
 
 _BAND_WIDTHS = 4.0  # A weaker, faster signal may reach far beyond the segment.
 _CELL_COUNT = 256
-_MIN_BINS_PER_CELL = 16
-_DYNAMIC_RANGE = 1e-5
+_MIN_BINS_PER_CELL = 16  # Fewer would leave a cell's level too unsure to whiten by.
+_DYNAMIC_RANGE = 1e-5  # Below it lies the transform's own leakage.
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ class Mixture:
         cells = fft(samples, length) * np.float32((rate_hz * len(span)) ** -0.5)
         bins = cells.take(numbers, mode="wrap") * is_seen
         powers = powers_of(bins) * step_hz
-        tones = Tone.all_in(powers, _medians(powers, per_cell), int(numbers[0]), step_hz)
+        tones = Tone.all_in(powers, _floor(powers, per_cell), int(numbers[0]), step_hz)
         for tone in tones:
             bins[tone.bins.start - numbers[0] : tone.bins.stop - numbers[0]] = 0
         thinning = None
@@ -139,7 +138,8 @@ class Mixture:
         return values.reshape(_CELL_COUNT, -1).mean(axis=1) / (1 - 1.25 * FADE_SHARE)
 
 
-def _medians(powers: Floats, per_cell: int) -> Floats:
+def _floor(powers: Floats, per_cell: int) -> Floats:
     """Round each bin, and rather too high at a band's edge."""
     usual = median_filter(median(powers.reshape(-1, per_cell)), 5, mode="nearest")
-    return np.repeat(np.maximum(maximum_filter1d(usual, 3), _DYNAMIC_RANGE * usual.max()), per_cell)
+    usual = np.maximum(maximum_filter1d(usual, 3), _DYNAMIC_RANGE * usual.max())
+    return np.repeat(usual / np.log(2), per_cell)

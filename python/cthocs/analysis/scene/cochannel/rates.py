@@ -1,41 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the symbol rates in a mixture: the distances at which two parts of its band agree."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-from scipy.fft import fft, ifft, next_fast_len
+from scipy.fft import ifft, next_fast_len
 
-from ...detection.pieces import peak_offset
-from ...detection.channel import powers_of
-from ...detection.spectrum import median
+from ...features.lines import LineSpectrum
+from ...sync.symbol_rate import RateProduct, search_rates
 from .mixture import Mixture
 
 # In widths of the segment. A part is about as wide as the edge of a pulse's band.
 _PART_WIDTH = 0.5
 _HOP = 0.14
 RATE_RANGE_WIDTHS = (0.35, 2.1)
-_LINES_PER_PAIR = 2
-_SAME_LINE_BINS = 8
+_SAME_LINE_BINS = 16
 _OCCUPIED_RATIO = 1.08  # Over the floor.
+_CANDIDATE_NATS = 7.6  # Below the CFAR threshold, as the cyclic spectrum then tests each line.
 
 
-@dataclass(frozen=True)
-class RateLine:
-    """`center_hz` is only roughly the carrier."""
+def rates_in(mixture: Mixture) -> list[tuple[float, float]]:
+    """Each line's rate, and roughly its carrier; the surest first.
 
-    rate_hz: float
-    center_hz: float
-    nats: float
-
-
-def rate_lines(mixture: Mixture, min_nats: float) -> list[RateLine]:
-    """The surest first.
-
-    The band's whole |x|² would bury a line, which only the two edges of one component make.
+    The band's whole |x|² would bury a line, which only the two edges of one signal make.
     """
-    unit = mixture.segment_width_hz / mixture.step_hz
+    unit, step_hz = mixture.segment_width_hz / mixture.step_hz, mixture.step_hz
     width, hop = next_fast_len(round(_PART_WIDTH * unit)), round(_HOP * unit)
     density = mixture.smooth_density
     white = mixture.bins * np.repeat(density**-0.5, mixture.bins_per_cell).astype(np.float32)
@@ -48,42 +38,24 @@ def rate_lines(mixture: Mixture, min_nats: float) -> list[RateLine]:
         return is_occupied[low // mixture.bins_per_cell : high // mixture.bins_per_cell + 1]
 
     parts = {
-        first: ifft(white[first : first + width] * taper)
+        first: ifft(white[first : first + width] * taper, norm="ortho")
         for first in range(0, len(white) - width, hop)
         if cells(first, first).any()
     }
-    found = []
+    centers_hz, reach_hz = {}, 0.7 * hop * step_hz
     for low, high in combinations(parts, 2):
-        if (
-            RATE_RANGE_WIDTHS[0] < (high - low) / unit < RATE_RANGE_WIDTHS[1]
-            and cells(low, high).mean() > 0.7
-        ):
-            center_hz = mixture.low_hz + (low + high + width) / 2 * mixture.step_hz
-            found += [
-                RateLine((high - low + shift) * mixture.step_hz, center_hz, nats)
-                for shift, nats in _peaks(parts[high] * parts[low].conj(), 0.7 * hop, min_nats)
-            ]
-    lines: list[RateLine] = []
-    for line in sorted(found, key=lambda line: -line.nats):
-        if all(_is_apart(line, other, mixture.step_hz) for other in lines):
-            lines.append(line)
-    return lines
-
-
-def _peaks(product: np.ndarray, reach_bins: float, min_nats: float) -> list[tuple[float, float]]:
-    """The strongest lines near zero: each one's place in bins, and its power over the noise's."""
-    reach = int(2 * reach_bins)
-    spectrum = fft(product, 2 * len(product), overwrite_x=True)
-    powers = powers_of(np.concatenate([spectrum[-reach:], spectrum[:reach]]))
-    powers /= median(powers) / np.log(2) + 1e-37
-    cells = 1 + np.flatnonzero(powers[1:-1] > min_nats)
-    cells = cells[(powers[cells] > powers[cells - 1]) & (powers[cells] >= powers[cells + 1])]
-    cells = cells[np.argsort(-powers[cells])][:_LINES_PER_PAIR]
-    places = cells + peak_offset(powers[cells - 1], powers[cells], powers[cells + 1])
-    return list(zip(((places - reach) / 2).tolist(), powers[cells].tolist(), strict=True))
-
-
-def _is_apart(line: RateLine, stronger: RateLine, step_hz: float) -> bool:
-    """From the stronger line's sidelobes."""
-    sidelobe_bins = max(_SAME_LINE_BINS, 2 * (stronger.nats / line.nats) ** 0.5)
-    return abs(line.rate_hz - stronger.rate_hz) > sidelobe_bins * step_hz
+        is_in_range = RATE_RANGE_WIDTHS[0] < (high - low) / unit < RATE_RANGE_WIDTHS[1]
+        if is_in_range and cells(low, high).mean() > 0.7:
+            values = parts[high] * parts[low].conj()
+            spectrum = LineSpectrum.of("edges", values, (-reach_hz, reach_hz), width * step_hz)
+            spectrum = replace(spectrum, first_hz=spectrum.first_hz + (high - low) * step_hz)
+            centers_hz[RateProduct(values, spectrum)] = (
+                mixture.low_hz + (low + high + width) / 2 * step_hz
+            )
+    rates = search_rates(
+        centers_hz,
+        lambda rate: rate.line.nats,
+        min_nats=_CANDIDATE_NATS,
+        tolerance=_SAME_LINE_BINS / unit,
+    )
+    return [(rate.line.cycle_hz, centers_hz[rate.product]) for rate in rates]

@@ -5,27 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....classification.decision import UNKNOWN
-from ...families.ook import tone_finding
-from ...families.family import Finding, Hints
+from ....classification.decision import UNKNOWN, Decision
+from ....classification.symbol_sets import overlapping_sets
 from ...detection.channel import Band
 from ...detection.detection import Detection
-from ...options import AnalysisOptions
-from ..component import Emitter
 from ...detection.window import Window
+from ...families.family import Hints
+from ...features.features import Features
+from ...options import AnalysisOptions
+from ..emitter import Emitter
 from .components import Component, ComponentFit
 from .grouping import components_in
-from .labelling import Labelled, labelled
+from .labelling import labelled
 from .mixture import Mixture
 from .rates import RATE_RANGE_WIDTHS
 
 _MAX_BANDS = 8
-_SAME_RATE = 5e-3
-_ALONE_SHARE = 0.92
+_SAME_RATE = 5e-3  # Two estimates of one rate agree far better.
+_ALONE_SHARE = 0.92  # A second signal with less than the rest of the power cannot be named.
 _FAINT_POWER = 0.01  # Of the window's.
-_CLEAR_NATS = 60.0
-_MIN_TONE_SHARE = 0.1
-_SURE = 0.8
+_CLEAR_NATS = 60.0  # Three times what a component needs to be found at all.
+_MIN_TONE_SHARE = 0.1  # Of the signals' power. A weaker tone is not listed.
+_SURE = 0.8  # A further signal is listed only with a name this likely.
 
 
 def resolved(
@@ -52,20 +53,13 @@ def resolved(
             and not (_is_narrow(emitter.detection, detection) and _is_beyond_doubt(emitter))
         ]
         around = [s for s in emitters if fit.band.share_in(s.band) > 0.6 and s not in inside]
-        if any(_is_beyond_doubt(s) and detection.share_of_time_in(s.detection) > 0.5 for s in around):
+        if any(
+            _is_beyond_doubt(s) and detection.share_of_time_in(s.detection) > 0.5 for s in around
+        ):
             continue
-        if findings := _better_than(inside, mixture, fit, options.hints):
-            channel = detection.channel
-            # Where samples were dropped before the front end, their own noise hides the floor.
-            floor = min(channel.floor_density, mixture.floor_density) if window.is_dense else None
-            emitters = [emitter for emitter in emitters if emitter not in inside] + [
-                Emitter(
-                    detection,
-                    channel,
-                    replace(f, offset_hz=f.offset_hz - channel.center_hz, noise_density=floor),
-                )
-                for f in findings
-            ]
+        host = Features(detection, window, detection.channel, options.false_alarm_probability)
+        if better := _better_than(inside, host, mixture, fit, options.hints):
+            emitters = [emitter for emitter in emitters if emitter not in inside] + better
     return emitters
 
 
@@ -84,9 +78,9 @@ def _longest_burst(detection: Detection, window: Window) -> range:
 
 
 def _better_than(
-    emitters: list[Emitter], mixture: Mixture, fit: ComponentFit, hints: Hints
-) -> list[Finding]:
-    """What to list in place of `emitters`, with carriers from the window's centre; or nothing.
+    emitters: list[Emitter], host: Features, mixture: Mixture, fit: ComponentFit, hints: Hints
+) -> list[Emitter]:
+    """What to list in place of `emitters`; or nothing.
 
     Frames, fading and drift make one signal look like several. So unless the components explain
     the whole spectrum, an emitter that is beyond doubt stands, and a component needs a name.
@@ -103,60 +97,52 @@ def _better_than(
         emitter
         for emitter in emitters
         if _is_beyond_doubt(emitter)
-        and (len(tones) != 1 or emitter.finding.is_bare_carrier or emitter.finding.deviation_hz)
+        and (len(tones) != 1 or emitter.owns_line(tones[0].frequency_hz))
     ]
     is_plainly_several = fit.is_complete and len(fit.components) > 1
     if not is_plainly_several and (any(twins) or standing):
         return []
-    classes = hints.catalogue.overlapping_constellations
-    # Splatter and ghosts have faint lines too, where the search rightly listed nothing.
+    sets = overlapping_sets(hints.classes)
+    # Splatter and spurs have faint lines too, where the search rightly listed nothing.
     stands_out = power > _FAINT_POWER and fit.components[0].nats > _CLEAR_NATS
-    if not classes or not (emitters or fit.is_complete or stands_out):
+    if not sets or not (emitters or fit.is_complete or stands_out):
         return []
 
-    results = labelled(mixture, fit, classes)
-    is_named = results[0].decision.modulation != UNKNOWN if emitters else _is_sure(results[0])
+    # Where samples were dropped before the front end, their own noise hides the floor.
+    floor = min(host.channel.floor_density, mixture.floor_density) if host.window.is_dense else None
+    found: list[Emitter] = []
+    decisions = []
+    for hypothesis, component, twin in zip(
+        labelled(mixture, fit, sets), fit.components, twins, strict=True
+    ):
+        shares = {hints.classes.name_of(label): p for label, p in hypothesis.labels.items()}
+        decisions.append(decision := Decision(next(iter(shares)), shares))
+        if twin:
+            hypothesis, decision = (
+                replace(twin.fit, offset_hz=twin.carrier_hz),
+                twin.verdict.decision,
+            )
+        if is_plainly_several or not found or _is_sure(decisions[-1]):
+            hypothesis = replace(hypothesis, noise_density=floor)
+            found.append(Emitter.sharing(host, hypothesis, decision, component.power))
+    is_named = decisions[0].modulation != UNKNOWN if emitters else _is_sure(decisions[0])
     if not (is_plainly_several or is_named):
         return []
-    findings = [
-        replace(twin.finding, offset_hz=twin.carrier_hz, power=result.component.power)
-        if twin
-        else _finding(result)
-        for result, twin in zip(results, twins, strict=True)
-        if is_plainly_several or result is results[0] or _is_sure(result)
-    ]
-    return findings + [tone_finding(tone, hints, mixture.step_hz) for tone in tones]
+    probability = 1 - decisions[0].probabilities[UNKNOWN]
+    return found + [Emitter.of_tone(tone, host, probability, hints, floor) for tone in tones]
 
 
-def _is_sure(result: Labelled) -> bool:
-    return result.decision.modulation != UNKNOWN and result.decision.confidence > _SURE
+def _is_sure(decision: Decision) -> bool:
+    return decision.modulation != UNKNOWN and decision.confidence > _SURE
 
 
 def _is_twin(emitter: Emitter, component: Component) -> bool:
     """Whether it is this component and little else. Its symbols then tell more than cumulants."""
-    is_same = abs((emitter.finding.symbol_rate_hz or 0.0) / component.rate_hz - 1) < _SAME_RATE
+    is_same = abs((emitter.fit.symbol_rate_hz or 0.0) / component.rate_hz - 1) < _SAME_RATE
     is_alone = component.power * (1 + 2 * component.level_error) > _ALONE_SHARE * emitter.power
-    return emitter.finding.is_named and is_same and is_alone
+    return emitter.is_named and is_same and is_alone
 
 
 def _is_beyond_doubt(emitter: Emitter) -> bool:
-    """FSK and MSK lock only when alone. A mixture can pass for clean QAM, but has no clusters."""
-    finding = emitter.finding
-    if not finding.has_named_symbols:
-        return False
-    is_linear = finding.pulse is not None and not finding.is_staggered
-    return not is_linear or finding.are_points_apart
-
-
-def _finding(result: Labelled) -> Finding:
-    component = result.component
-    return Finding(
-        result.decision,
-        result.carrier_hz,
-        component.band.width_hz,
-        component.rate_hz,
-        component.pulse,
-        power=component.power,
-        symbols=result.symbols,
-        noise_share=result.noise_share,
-    )
+    """A mixture can pass for clean QAM, but has no clusters."""
+    return emitter.has_named_symbols and emitter.fit.is_resolved

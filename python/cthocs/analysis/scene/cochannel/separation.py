@@ -13,8 +13,7 @@ from scipy.fft import fft, ifft
 from scipy.ndimage import map_coordinates, uniform_filter1d
 
 from ...._arguments import Samples
-from ...detection.channel import phasors
-from ...detection.spectrum import Floats
+from ...._numerics import Floats, phasors
 from .components import ComponentFit
 from .mixture import Mixture
 from .thinning import gaussian_noise
@@ -45,7 +44,11 @@ class Separator:
     def __init__(self, mixture: Mixture, fit: ComponentFit, bin_count: int | None = None) -> None:
         """With fewer bins than the mixture's, it takes a shorter time."""
         self._mixture, self._fit = mixture, fit
-        count, components, thinning = bin_count or len(mixture.bins), fit.components, mixture.thinning
+        count, components, thinning = (
+            bin_count or len(mixture.bins),
+            fit.components,
+            mixture.thinning,
+        )
         self._thinning = thinning.shortened(count) if thinning and bin_count else thinning
         frequencies_hz = mixture.low_hz + mixture.rate_hz / count * np.arange(count)
         self._times_s = np.arange(count) / mixture.rate_hz
@@ -80,7 +83,9 @@ class Separator:
                 np.arange(np.ceil(first), last - 1) - component.phase_symbols
             ) / component.rate_hz
             values = map_coordinates(matched, [times_s * self._mixture.rate_hz], mode="nearest")
-            estimates.append(values * np.float32((self._mixture.rate_hz / component.rate_hz) ** 0.5))
+            estimates.append(
+                values * np.float32((self._mixture.rate_hz / component.rate_hz) ** 0.5)
+            )
         return estimates
 
     def gains(self) -> Gains:

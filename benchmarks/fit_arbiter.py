@@ -1,0 +1,284 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fits the arbiter's weights on simulated captures, and stores them in the source tree.
+
+    scripts/run python benchmarks/fit_arbiter.py
+
+It is seeded, and does not depend on the stored weights. docs/blind-analysis.md has the model.
+"""
+
+import argparse
+import csv
+import json
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict, dataclass, replace
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+from gnuradio.cthocs import AnalysisOptions
+from gnuradio.cthocs.analysis.decision import arbiter
+from gnuradio.cthocs.analysis.decision.weights import PRIOR
+from gnuradio.cthocs.analysis.detection.detector import WidebandDetector
+from gnuradio.cthocs.analysis.detection.window import read_window
+from gnuradio.cthocs.analysis.families.family import Hypothesis
+from gnuradio.cthocs.analysis.features.features import Features
+from gnuradio.cthocs.analysis.features.presence import signs_of_a_signal
+from gnuradio.cthocs.analysis.scene.emitter import features_of
+from gnuradio.cthocs.analysis.sync.drift import steadied
+from gnuradio.cthocs.recordings.recording import as_recording
+from scipy.optimize import minimize
+from scipy.sparse import block_diag, csr_matrix
+from training_scenes import EXAMPLE_COUNT, Example, example
+
+WEIGHTS = Path(__file__).parent.parent / "python/cthocs/analysis/decision/weights.csv"
+
+_QUANTILES = (0.01, 0.08, 0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 0.99)
+_STEP_NATS = 3.0  # The prior scatter of a curve's rise from one point to the next.
+_STEP_COST = 0.2  # For each nat that a curve rises, so that one without a reason stays level.
+_OUTLIER_NATS = (
+    3.0  # What a value beyond those of the right cases costs, unless data say otherwise.
+)
+_OUTLIER_SHARE = 0.004
+_GUESS = 0.02  # The chance of hitting a label and its rate when no hypothesis holds.
+_HALF_RIGHT = 0.2  # For the right rate under `unknown`, and for MSK as 2FSK, which it also is.
+
+
+@dataclass(frozen=True)
+class Case:
+    """A hypothesis. `credit` is the probability of the truth if it holds."""
+
+    family: str
+    model: str
+    support: dict[str, float]
+    doubts: dict[str, float]
+    credit: float
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A detection. `credit` is the probability of the truth if none of its hypotheses holds."""
+
+    number: int
+    cases: list[Case]
+    credit: float
+    signs: dict[str, float]
+    is_signal: bool
+
+
+def _features_in(truth: Example, options: AnalysisOptions) -> list[Features]:
+    """In noise, of the first few detections; otherwise of the one that is most like the signal.
+
+    The others are its lines and sidelobes, which are for the scene to tell, not for the arbiter.
+    """
+    span = range(len(truth.samples))
+    _, window = read_window(as_recording(truth.samples, 1.0), span, span, options.sampling)
+    assert window
+    detector = WidebandDetector(window)
+    segments = detector.segments
+    if (bandwidth := truth.bandwidth) and truth.labels != ("tone",):
+        near = [x for x in segments if x.band.within(segments[0].band).width_hz > 0]
+        segments = sorted(near, key=lambda x: max(abs(np.log(x.band.width_hz / bandwidth)), 1))
+    detections = (found for segment in segments for found in detector.detections(segment))
+    chosen = list(islice(detections, 1 if truth.labels else 3))
+    guess, is_significant = detector.best_guess()
+    if is_significant and not (chosen and truth.labels):
+        guessed = islice(detector.detections(guess, is_certain=True), 1)
+        chosen += [replace(detection, is_guess=True) for detection in guessed]
+    if bandwidth and truth.labels != ("tone",):  # A carrier on its own is rightly a tone.
+        chosen = [each for each in chosen if each.channel.width_hz > bandwidth / 8]
+    return [x for detection in chosen if (x := features_of(detection, window, options))]
+
+
+def _credit(hypothesis: Hypothesis, truth: Example) -> float:
+    shares, rates = hypothesis.labels, (hypothesis.symbol_rate_hz, truth.symbol_rate)
+    right = sum(shares.get(label, 0) for label in truth.labels if label != "unknown")
+    if not (rates[0] and rates[1]):
+        return right
+    unnamed = shares.get("unknown", 0) * (1 if truth.labels == ("unknown",) else _HALF_RIGHT)
+    right += unnamed + _HALF_RIGHT * shares.get("2fsk", 0) * (truth.labels == ("msk",))
+    return right * (abs(rates[0] / rates[1] - 1) < 0.02)
+
+
+def _plain(evidence: dict[str, float]) -> dict[str, float]:
+    return {name: float(value) for name, value in evidence.items()}
+
+
+def trials_of(number: int) -> list[Trial]:
+    warnings.simplefilter("ignore", UserWarning)
+    truth, trials = example(number), []
+    options = AnalysisOptions(**truth.options)
+    for features in _features_in(truth, options):
+        cases: list[Case] = []
+        for steady in steadied(features):
+            found = [
+                (family, hypothesis, float(_credit(hypothesis, truth)))
+                for family, answer in arbiter.answers(steady, options.hints)
+                for hypothesis in (answer if isinstance(answer, list) else [])
+            ]
+            cases += [Case(f, x.model, _plain(x.support), _plain(x.doubts), c) for f, x, c in found]
+            if any(credit > 0.1 and x.is_locked and not x.is_distorted for _, x, credit in found):
+                break
+        has_no_symbols = truth.labels in ((), ("unknown",))
+        credit = _GUESS if not has_no_symbols else 0.1 if truth.symbol_rate else 1.0
+        signs = _plain(signs_of_a_signal(features))
+        trials.append(Trial(number, cases, credit, signs, bool(truth.labels)))
+    return trials
+
+
+@dataclass(frozen=True)
+class Step:
+    """A part of a curve, which rises by its weight from `worse` to `better`."""
+
+    evidence: str
+    worse: float
+    better: float
+    expected_nats: float = 0.0
+
+    def at(self, values: np.ndarray) -> np.ndarray:
+        return ((values - self.worse) / (self.better - self.worse)).clip(0, 1)
+
+
+class Curves:
+    """One model's design matrix: a column for the prior, and one for each step."""
+
+    def __init__(self, cases: list[Case]) -> None:
+        is_right = np.array([case.credit > 2 * _GUESS for case in cases])
+        self._medians: dict[str, float] = {}
+        self.steps: list[Step] = []
+        columns = [np.ones(len(cases))]
+        for sign, names in ((1, cases[0].support), (-1, cases[0].doubts)):
+            for name in names:
+                values = np.array([(case.support | case.doubts)[name] for case in cases])
+                self._medians[name] = middle = float(np.median(values[is_right]))
+                steps = _steps(name, sign, sign * values, is_right)
+                columns += [step.at(values) - step.at(np.array(middle)) for step in steps]
+                self.steps += steps
+        self.matrix = np.stack(columns, axis=1)
+
+    def rows(self, model: str, weights: np.ndarray) -> list[list[str]]:
+        """Each curve is 0 at the median of the right cases, so the prior is their usual score."""
+        rows = [[model, PRIOR, "0", f"{weights[0]:.2f}"]]
+        for name, middle in self._medians.items():
+            own = [x for x in zip(self.steps, weights[1:], strict=True) if x[0].evidence == name]
+            own = [(step, weight) for step, weight in own if weight > 0.005]
+            points = np.unique([end for step, _ in own for end in (step.worse, step.better)] or [0])
+            nats = sum(
+                (w * (step.at(points) - step.at(np.array(middle))) for step, w in own), 0 * points
+            )
+            rounded = (f"{value + 0:.2f}" for value in np.round(nats, 2))
+            rows.append([model, name, " ".join(f"{x:g}" for x in points), " ".join(rounded)])
+        return rows
+
+
+def _steps(name: str, sign: int, merits: np.ndarray, is_right: np.ndarray) -> list[Step]:
+    """Right and wrong cases count alike, so that the points lie where the two meet."""
+    order, right_share = np.argsort(merits), is_right.mean()
+    shares = np.cumsum(np.where(is_right, 1 - right_share, right_share)[order])
+    points = merits[order][np.searchsorted(shares, np.multiply(_QUANTILES, shares[-1]))]
+    edge, middle = np.quantile(merits[is_right], [_OUTLIER_SHARE, 0.5])
+    ends = [(*pair, 0.0) for pair in pairwise(points)]
+    ends.append((edge - (middle - edge) / 2, edge, _OUTLIER_NATS))
+    rounded = (
+        [sign * float(f"{end:.3g}") for end in (worse, better)] + [nats]
+        for worse, better, nats in ends
+    )
+    return [
+        Step(name, worse, better, nats)
+        for worse, better, nats in rounded
+        if abs(better - worse) > 1e-6
+    ]
+
+
+def fitted(contests: list[tuple[list[Case], float, float]]) -> list[list[str]]:
+    """The most probable weights. A contest is its cases, the credit if none holds, and a weight."""
+    by_model: dict[str, dict[int, Case]] = {}
+    for case in sorted((x for cases, _, _ in contests for x in cases), key=lambda x: x.model):
+        by_model.setdefault(case.model, {})[id(case)] = case
+    curves = [Curves(list(cases.values())) for cases in by_model.values()]
+    place = {key: i for i, key in enumerate(key for cases in by_model.values() for key in cases)}
+    design = csr_matrix(block_diag([each.matrix for each in curves]))
+    steps = [step for each in curves for step in (None, *each.steps)]
+    is_step = np.array([step is not None for step in steps])
+    expected = np.array([step.expected_nats if step else 0.0 for step in steps])
+    stiffness, cost = is_step / _STEP_NATS**2 + 1e-3, _STEP_COST * (is_step & (expected == 0))
+
+    rows = np.array([place[id(case)] for cases, _, _ in contests for case in cases])
+    credits = np.array([case.credit for cases, _, _ in contests for case in cases])
+    groups = np.repeat(np.arange(len(contests)), [len(cases) for cases, _, _ in contests])
+    none, weight = np.array([contest[1:] for contest in contests]).T
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        odds, off = np.exp((design @ weights).clip(-60, 60))[rows], weights - expected
+        total, right = 1 + np.bincount(groups, odds), none + np.bincount(groups, odds * credits)
+        slopes = weight[groups] * odds * (1 / total[groups] - credits / right[groups])
+        value = weight @ np.log(total / right) + stiffness @ off**2 / 2 + cost @ weights
+        return value, design.T @ np.bincount(rows, slopes, len(place)) + stiffness * off + cost
+
+    bounds = [(0 if step else None, None) for step in steps]
+    best = minimize(loss, expected, jac=True, bounds=bounds, options={"maxiter": 3000}).x
+    parts = zip(by_model, curves, np.split(best, np.flatnonzero(~is_step)[1:]), strict=True)
+    return [row for model, each, weights in parts for row in each.rows(model, weights)]
+
+
+def _is_a_lone_line(trial: Trial) -> bool:
+    """A carrier or a receiver's spur, cut out alone. It is a tone, whatever the capture holds."""
+    return any(
+        case.doubts["sidebands_over_noise"] < 0.5 and case.doubts["width_cycles"] < 3.5
+        for case in trial.cases
+        if case.model == "tone" and not case.credit
+    )
+
+
+def weights_for(trials: list[Trial]) -> list[list[str]]:
+    """The arbiter may stop after any family, so each must also be right without the others."""
+    contests, presence = [], []
+    for trial in filter(lambda trial: not _is_a_lone_line(trial), trials):
+        families = list(dict.fromkeys(case.family for case in trial.cases))
+        contests += [(trial.cases, trial.credit, 0.5)] if families else []
+        contests += [
+            ([c for c in trial.cases if c.family == f], trial.credit, 0.5) for f in families
+        ]
+        if all(case.credit <= trial.credit for case in trial.cases):
+            case = Case("", arbiter.PRESENCE_MODEL, trial.signs, {}, float(trial.is_signal))
+            presence.append(([case], float(not trial.is_signal) + 1e-3, 1.0))
+    return fitted(contests) + fitted(presence)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    add = parser.add_argument
+    add(
+        "--count",
+        type=int,
+        default=EXAMPLE_COUNT,
+        help="captures to simulate (default: %(default)s)",
+    )
+    add("--output", type=Path, default=WEIGHTS, help="default: the file in the source tree")
+    add("--evidence", type=Path, help="a file that keeps each capture's evidence for the next run")
+    options = parser.parse_args()
+
+    stored: list[list[Trial]] = []
+    if options.evidence and options.evidence.exists():
+        for line in options.evidence.read_text().splitlines()[: options.count]:
+            stored.append(
+                [Trial(**x | {"cases": [Case(**c) for c in x["cases"]]}) for x in json.loads(line)]
+            )
+    with ProcessPoolExecutor() as pool:
+        for trials in pool.map(trials_of, range(len(stored), options.count), chunksize=4):
+            stored.append(trials)
+            if options.evidence:
+                with options.evidence.open("a") as file:
+                    print(json.dumps(list(map(asdict, trials))), file=file)
+            if len(stored) % 500 == 0:
+                print(f"{len(stored)} of {options.count} captures", flush=True)
+    with options.output.open("w", encoding="utf-8", newline="") as file:
+        rows = weights_for([trial for trials in stored for trial in trials])
+        csv.writer(file, lineterminator="\n").writerows(
+            [["model", "evidence", "values", "nats"], *rows]
+        )
+    print(f"wrote {options.output}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An unmodulated carrier: a line of x itself that holds all the power above the noise."""
+
+import math
+
+import numpy as np
+
+from ..._numerics import phasors, powers_of
+from ..detection.pieces import Pieces
+from ..features.features import Features
+from ..features.presence import is_narrow
+from ..sync.carrier import track_line
+from .family import LIKELY, Answer, Hints, Hypothesis, Picture, Rejection
+
+NAME = "tone"
+LABELS: tuple[str, ...] = ("tone",)
+
+_RESOLVING_LENGTH = 2048  # A shorter channel has too few cells for a line to stand out.
+_MIN_LINE_HEIGHT = 4.0  # No pulse's spectrum has a peak this far above its median.
+_HALF_WINDOW = 20  # In samples. Over fewer, the phase of FM could be followed as well.
+
+
+def screen(features: Features, hints: Hints) -> int | Rejection:
+    if hints.symbol_rate_hz:
+        return Rejection("a symbol rate was given")
+    if (
+        len(features.channel) >= _RESOLVING_LENGTH
+        and features.channel.line_height < _MIN_LINE_HEIGHT
+    ):
+        return Rejection("its spectrum has no line")
+    return LIKELY
+
+
+def fit(features: Features, hints: Hints) -> Answer:
+    channel = features.channel
+    power = float(powers_of(channel.samples).mean()) + 1e-30
+    noise = min(channel.floor_density * channel.passband.width_hz, power)
+    bursts = Pieces(channel.edges)
+    times = channel.all_times_s * channel.rate_hz
+    track = track_line(channel.samples / power**0.5, bursts, times, _HALF_WINDOW)
+    tone_power = float(np.mean((channel.samples * phasors(-track.turns)).real)) ** 2 + 1e-30
+    cycles = len(channel) * channel.passband.width_hz / channel.rate_hz
+    sidebands = power - tone_power - noise * (1 + 3 / cycles**0.5)
+    frequency, slope = track.trend(bursts, times)
+
+    width_hz, reach_hz = channel.span_hz(0.8), 1.4 * channel.width_hz
+    spectrum = features.spectrum("x", channel.samples, (-reach_hz, reach_hz))
+    spectrum.marks[frequency * channel.rate_hz] = "carrier"
+    tone = Hypothesis(
+        "tone",
+        {"tone": 1},
+        support={
+            "line_snr": min(cycles, 2 * track.smoothing.half_window) * tone_power / power,
+            "narrow": is_narrow(features) and not features.detection.is_guess,
+        },
+        doubts={
+            "sidebands_over_tone": max(sidebands, 0) / tone_power,
+            "sidebands_over_noise": math.log1p(max(sidebands, 0) / noise),
+            "width_cycles": math.log(width_hz * len(channel) / channel.rate_hz),
+        },
+        offset_hz=frequency * channel.rate_hz,
+        bandwidth_hz=min(channel.width_hz, 2 * width_hz),
+        drift_hz_per_s=slope * channel.rate_hz**2,
+        is_locked=True,
+        has_carrier=True,
+        picture=Picture([spectrum]),
+    )
+    return [tone]

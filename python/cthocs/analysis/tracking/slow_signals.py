@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names signals whose symbols are too slow for one window, from their band over many windows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ... import _lazy_scipy
+from ..._arguments import Samples
+from ..._notices import warnings_to
+from ..._numerics import phasors, wrapped
+from ...recordings.recording import Recording, as_recording
+from ..options import AnalysisOptions
+from ..report import Report, Signal
+from ..scene.scene import analyze_window
+from .tracker import SURE, apart_hz, combine, is_named, overlaps, stop_s, strongest_first
+
+_SLOW_CYCLES = 400  # Bandwidth times window. With more, one window has symbols enough.
+_NARROWEST_CYCLES = 100  # What a window makes of any narrower band.
+_RATE_WIDTHS = 16  # Room for the other tone of FSK, and for the floor beside the band.
+_TAPS_PER_OUTPUT = 8  # Kaiser's filter then passes 0.3 of the new rate, and stops 70 dB from 0.7.
+_MAX_LENGTH = 2**17
+_MAX_BANDS = 8
+
+
+class SlowSignals:
+    """Gets each window's report in turn, and holds the samples of eight narrow bands at most."""
+
+    def __init__(self, recording: Recording, options: AnalysisOptions) -> None:
+        self._recording, self._options = recording, options
+        self._bands: list[_NarrowBand] = []
+        self._reports: list[Report] = []
+
+    def add(self, report: Report, span: range, ends_capture: bool) -> None:
+        for signal in filter(_needs_more, [] if ends_capture else report.signals):
+            cycles = (signal.bandwidth_hz or 0) * report.duration_s
+            factor = int(len(span) / max(cycles, _NARROWEST_CYCLES) / _RATE_WIDTHS)
+            has_room = len(self._bands) < _MAX_BANDS and not any(
+                x.holds(signal) for x in self._bands
+            )
+            if cycles < _SLOW_CYCLES and factor > 1 and has_room:
+                self._bands.append(_NarrowBand(signal, report, span.start, factor))
+        if not self._bands:
+            return
+        seen, _ = self._options.sampling.read(self._recording, span)
+        zero_filled, share = np.zeros(len(span), np.complex64), max(len(seen), 1) / len(span)
+        # A narrow band holds only one side of a real signal's spectrum.
+        zero_filled[seen.indices] = seen.values * (2**0.5 if self._recording.is_real else 1) / share
+        for band in list(self._bands):
+            if band.add(zero_filled, span) >= _MAX_LENGTH or ends_capture:
+                self._bands.remove(band)
+                self._reports.append(band.report(self._options, share))
+
+    def put_into(self, report: Report) -> Report:
+        """In place of what the windows made of them."""
+        slow = combine(self._reports).signals if self._reports else []
+        rate_hz = report.sample_rate_hz
+        rest = (x for x in report.signals if not any(_is_part(x, each, rate_hz) for each in slow))
+        return replace(report, signals=strongest_first([*slow, *rest]))
+
+
+def _needs_more(signal: Signal) -> bool:
+    return not (is_named(signal) and signal.symbol_rate_hz and (signal.confidence or 0) > SURE)
+
+
+def _is_part(signal: Signal, slow: Signal, sample_rate_hz: float) -> bool:
+    meet = signal.start_s < stop_s(slow) and slow.start_s < stop_s(signal)
+    shares = overlaps(signal, slow, sample_rate_hz)
+    return meet and (max(shares) if _needs_more(signal) else min(shares)) > 0.3
+
+
+class _NarrowBand:
+    """Tuned, filtered and decimated window by window, by overlap and add."""
+
+    def __init__(self, signal: Signal, first: Report, start: int, factor: int) -> None:
+        self._signal, self._first, self._start, self._factor = signal, first, start, factor
+        # The signal stays clear of 0 Hz, where the analysis would take its carrier for DC.
+        self._center_turns = (signal.carrier_hz or 0.0) / first.sample_rate_hz - 1 / (7 * factor)
+        count = _TAPS_PER_OUTPUT * factor + 1
+        low_pass = _lazy_scipy.signal.firwin(count, 1 / factor, window=("kaiser", 7))
+        self._taps = low_pass.astype(np.float32) * phasors(self._center_turns * np.arange(count))
+        self._sums: Samples = np.zeros(0, np.complex64)
+
+    def holds(self, signal: Signal) -> bool:
+        rate_hz = self._first.sample_rate_hz
+        return abs(apart_hz(self._signal, signal, rate_hz)) < 0.15 * rate_hz / self._factor
+
+    def add(self, samples: Samples, span: range) -> int:
+        """Returns how many samples it now holds."""
+        first, lead = divmod(span.start - self._start, self._factor)
+        part = _lazy_scipy.signal.upfirdn(self._taps, np.pad(samples, (lead, 0)), down=self._factor)
+        self._sums = np.pad(self._sums, (0, max(0, first + len(part) - len(self._sums))))
+        self._sums[first : first + len(part)] += part
+        return len(self._sums)
+
+    def report(self, options: AnalysisOptions, seen_share: float) -> Report:
+        """In the recording's time and frequency, with only what has symbols and a name."""
+        rate_hz, delay = self._first.sample_rate_hz, _TAPS_PER_OUTPUT // 2
+        turns = -self._center_turns * self._factor * np.arange(len(self._sums))
+        samples = (self._sums * phasors(turns))[delay:-delay]
+        # If the front end has seen every sample, the clock's ticks are yet to be taken.
+        gamma = min(1.0, self._first.gamma * self._factor / seen_share)
+        options = replace(options, gamma=gamma, min_spacing=1, front_end="auto", carrier_hz=None)
+        options = replace(options, center_hz=None, bandwidth_hz=None)
+        recording, tuned_hz = (
+            as_recording(samples, rate_hz / self._factor),
+            self._signal.center_frequency_hz,
+        )
+        with warnings_to(lambda _: None):  # The windows have given those that concern the user.
+            own = analyze_window(
+                recording, range(len(samples)), tuned_hz, options, None, self._first.start_s
+            )
+        signals = [
+            replace(
+                signal,
+                carrier_hz=float(
+                    wrapped(self._center_turns * rate_hz + signal.carrier_hz, rate_hz)
+                ),
+                snr_db=signal.snr_db if seen_share > 0.98 else None,  # Dropped samples add noise.
+            )
+            for signal in own.signals
+            if is_named(signal) and signal.symbol_rate_hz and signal.carrier_hz is not None
+        ]
+        return replace(own, sample_rate_hz=rate_hz, signals=list(filter(self.holds, signals)))

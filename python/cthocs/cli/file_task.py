@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The analysis of one file as a task, which any process can run and which never raises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
+
+from .._notices import warnings_to
+from ..analysis.export.annotations import annotate, annotation_path
+from ..analysis.options import AnalysisOptions
+from ..analysis.pipeline import analyze_span, analyze_windows
+from ..analysis.report import Report
+from ..analysis.scene.scene import Inspect
+from ..analysis.tracking.tracker import combine
+from ..recordings.options import ReadOptions
+from ..recordings.reader import open_sections
+from ..recordings.recording import RecordingError
+from ..recordings.sections import spans_in
+from .tuning import tuned_parts
+
+
+@dataclass(frozen=True)
+class FileWarning:
+    message: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    blames_options: bool = False
+
+
+Event = Report | FileWarning | Failure
+
+
+@dataclass(frozen=True)
+class FileTask:
+    path: str
+    reading: ReadOptions
+    start_s: float
+    duration_s: float | None
+    known: AnalysisOptions
+    per_window: bool
+    annotate: bool
+    inspect: Inspect | None = None
+
+    def run(self, emit: Callable[[Event], None], show_progress: Callable[[float], None]) -> None:
+        """Hands over each event as it happens. What `emit` raises passes through."""
+        failure = None
+        with warnings_to(lambda message: emit(FileWarning(message))):
+            try:
+                self._analyze(partial(_emit_unhandled, emit), show_progress)
+            except _OutputFailed as failed:
+                raise failed.args[0] from None
+            except (OSError, RecordingError) as error:
+                failure = Failure(describe_error(error))
+            except ValueError as error:
+                failure = Failure(str(error), blames_options=True)
+            except Exception as error:
+                failure = Failure(f"unexpected {type(error).__name__}: {error}")
+        if failure:
+            emit(failure)
+
+    def events(self) -> list[Event]:
+        events: list[Event] = []
+        self.run(events.append, lambda _: None)
+        return events
+
+    def _analyze(self, emit: Callable[[Event], None], show: Callable[[float], None]) -> None:
+        spans = spans_in(open_sections(self.path, self.reading), self.start_s, self.duration_s)
+        if self.annotate:
+            annotation_path(spans[0][0])
+        parts = tuned_parts(spans, self.known)
+        first_s = spans[0][1].start / spans[0][0].sample_rate_hz
+        total_s = spans[-1][1].stop / spans[-1][0].sample_rate_hz - first_s
+
+        def on_window(report: Report) -> None:
+            show((report.start_s + report.duration_s - first_s) / total_s)
+
+        found = []
+        for recording, its_parts in groupby(parts, key=lambda part: part.recording):
+            reports = []
+            for part in its_parts:
+                arguments = recording, part.span, part.known, self.inspect
+                if not self.per_window:
+                    reports.append(analyze_span(*arguments, on_window))
+                    continue
+                for report in analyze_windows(*arguments):
+                    emit(report)
+                    on_window(report)
+                    reports += [report] if self.annotate else []
+            found.append((recording, reports if self.per_window else [_as_one(reports)]))
+        if not self.per_window:
+            emit(_as_one([report for _, reports in found for report in reports]))
+        for recording, reports in found if self.annotate else []:
+            annotate(recording, reports)
+
+
+def _as_one(reports: list[Report]) -> Report:
+    return combine(reports) if len(reports) > 1 else reports[0]
+
+
+class _OutputFailed(Exception):
+    """Carries an error of the output past the handlers that would blame the file."""
+
+
+def _emit_unhandled(emit: Callable[[Event], None], event: Event) -> None:
+    try:
+        emit(event)
+    except OSError as error:
+        raise _OutputFailed(error) from None
+
+
+def describe_error(error: Exception) -> str:
+    return error.strerror if isinstance(error, OSError) and error.strerror else str(error)

@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Many signals in one window, and spectra that a receiver has bent."""
+
+import numpy as np
+import pytest
+from detections import capture
+from gnuradio import cthocs
+from gnuradio.cthocs.analysis.scene import search
+from helpers import noise
+from signals import tuned
+
+LENGTH = 2**16
+
+
+def test_forty_signals_are_all_listed():
+    carriers = np.linspace(-0.46, 0.46, 40)
+    x = sum(capture("qpsk", 80, seed, 130, LENGTH, hz) for seed, hz in enumerate(carriers))
+    signals = cthocs.analyze(x + noise(LENGTH), 1.0).signals
+    assert {signal.modulation for signal in signals} == {"qpsk"}
+    assert sorted(signal.carrier_hz for signal in signals) == pytest.approx(carriers, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_twelve_equal_tones(seed):
+    random = np.random.default_rng(seed)
+    carriers = np.linspace(-0.43, 0.41, 12) * (1, 0.3)[seed % 2] + (seed > 1) * random.uniform(
+        0, 0.01, 12
+    )
+    x = sum(tuned(np.exp(7j * random.random()) * np.ones(LENGTH), hz) for hz in carriers)
+    signals = cthocs.analyze(x + 0.3 * noise(LENGTH), 1.0).signals
+    assert [signal.modulation for signal in signals] == ["tone"] * 12
+    assert sorted(signal.carrier_hz for signal in signals) == pytest.approx(carriers, abs=1e-5)
+
+
+def test_signals_beyond_the_limit_get_a_warning(monkeypatch):
+    monkeypatch.setattr(search, "MAX_DETECTIONS", 2)
+    x = sum(capture("qpsk", 30, 0, 40, 2**14, hz) for hz in (-0.3, 0.1, 0.3))
+    with pytest.warns(UserWarning, match="strongest 2 signals"):
+        assert len(cthocs.analyze(x, 1.0).signals) == 2
+
+
+@pytest.mark.parametrize("cut_rates", [-0.1, 0, 0.1, 0.25])
+@pytest.mark.parametrize("steepness", [8, 30])
+def test_gmsk_that_a_filter_has_cut_near_its_centre_is_detected(cut_rates, steepness):
+    x = capture("msk", 80, samples_per_symbol=8, length=LENGTH, carrier=0.1, bandwidth_time=0.3)
+    into_slope = steepness * (8 * (np.fft.fftfreq(LENGTH) - 0.1) - cut_rates)
+    x = np.fft.ifft(np.fft.fft(x) / (1 + np.exp(-into_slope.clip(-50, 50))))
+    (signal,) = cthocs.analyze(x + (8 / 1.2 / 10**2.5) ** 0.5 * noise(LENGTH), 1.0).signals
+    assert signal.modulation in ("msk", "unknown")
+    assert 0.1 < signal.carrier_hz + 1e-3 < 0.16
+
+
+@pytest.mark.parametrize("fault", ["I = Q", "Q is one sample late"])
+@pytest.mark.parametrize("carrier", [0.14, -0.14])
+def test_the_mirror_image_of_a_fault_in_i_and_q_is_no_second_signal(fault, carrier):
+    x = capture("qpsk", 25, samples_per_symbol=8, carrier=carrier)
+    x = x.real + 1j * (x.real if fault == "I = Q" else np.roll(x.imag, 1))
+    (signal,) = cthocs.analyze(x, 1.0).signals
+    expected_hz = abs(carrier) if fault == "I = Q" else carrier
+    assert (signal.modulation, signal.carrier_hz) == ("qpsk", pytest.approx(expected_hz, abs=1e-4))
+
+
+@pytest.mark.parametrize("label", ["qpsk", "tone"])
+def test_two_signals_at_opposite_carriers_are_both_listed(label):
+    x = capture(label, 25, 0, carrier=0.14) + 0.7 * capture(label, 25, 1, carrier=-0.14)
+    assert [s.carrier_hz for s in cthocs.analyze(x, 1.0).signals] == pytest.approx(
+        [0.14, -0.14], abs=1e-4
+    )
