@@ -66,6 +66,12 @@ class Outcome:
         )
         return cls(kind, labels, first.modulation, first.confidence or 0.0, error)
 
+    @classmethod
+    def for_row(cls, row: dict[str, str], report: cthocs.Report) -> "Outcome":
+        """Against a row of a manifest."""
+        labels = tuple(None if label == "none" else label for label in row["label"].split("|"))
+        return cls.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
+
     @property
     def is_right(self) -> bool:
         """A rate more than 2% off makes any label wrong."""
@@ -101,21 +107,18 @@ def report_on(folder: Path, is_whole: bool, row: dict[str, str], **options: Any)
 
 
 def recorded(folder: Path, is_whole: bool, row: dict[str, str]) -> Outcome:
-    report = report_on(folder, is_whole, row)
-    labels = tuple(row["label"].split("|"))
-    return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
+    return Outcome.for_row(row, report_on(folder, is_whole, row))
 
 
 def recorded_in_the_wild(folder: Path, row: dict[str, str]) -> Outcome:
     """Where the manifest gives a carrier, the signal nearest to it is the answer."""
-    labels = tuple(None if label == "none" else label for label in row["label"].split("|"))
     try:
         report = report_on(folder, True, row)
     except cthocs.RecordingError:
-        return Outcome(row["file"], labels, "unknown", 0.0, None)
+        return Outcome(row["file"], (), "unknown", 0.0, None)
     if row["carrier_hz"]:
         report.signals.sort(key=lambda s: abs((s.carrier_hz or 0) - float(row["carrier_hz"])))
-    return Outcome.of(row["file"], labels, float(row["symbol_rate_hz"] or 0), report)
+    return Outcome.for_row(row, report)
 
 
 def read_manifest(folder: Path) -> list[dict[str, str]]:

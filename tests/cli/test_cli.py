@@ -57,6 +57,7 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
     assert last["signals"][0]["modulation"] == "bpsk"
     assert (first["file"], first["sample_rate_hz"], first["gamma"]) == ("b.wav", 1e6, 0.5)
     assert first["samples_used"] == len(cthocs.kept_indices(40_000, 0.5))
+    assert {x["modulation"] for x in first["signals"][0].pop("alternatives")} <= {"unknown"}
     assert first["signals"] == [
         {
             "modulation": "qpsk",
@@ -74,7 +75,6 @@ def test_analyze_goes_on_after_a_file_that_fails(cli):
             "deviation_hz": None,
             "drift_hz_per_s": pytest.approx(0, abs=100),
             "duty_cycle": 1,
-            "alternatives": [],
             "explanation": None,
         }
     ]

@@ -8,20 +8,19 @@ from accuracy import read_manifest, recorded
 from signals import modulated
 
 
-@pytest.mark.parametrize(("is_whole", "least"), [(False, 19), (True, 18)], ids=["spans", "whole"])
-def test_the_manifests_labels_and_rates(recordings, is_whole, least):
-    outcomes = [recorded(recordings, is_whole, row) for row in read_manifest(recordings)]
-    assert len(outcomes) == 19
-    assert sum(outcome.is_right for outcome in outcomes) >= least
-    assert sum(outcome.is_wrong for outcome in outcomes) <= 19 - least
+def test_the_manifests_labels_and_rates_over_its_spans(recordings):
+    rows = read_manifest(recordings)
+    assert len(rows) == 19
+    for row in rows:
+        report = accuracy.report_on(recordings, False, row)
+        assert accuracy.Outcome.for_row(row, report).is_right, row["file"]
+        # A search for overlapping signals must invent none.
+        assert accuracy.report_on(recordings, False, row, max_signals=2) == report, row["file"]
 
 
-def test_looking_for_overlapping_signals_invents_none(recordings):
-    for row in read_manifest(recordings):
-        alone, overlapping = (
-            accuracy.report_on(recordings, False, row, max_signals=n) for n in (1, 2)
-        )
-        assert overlapping == alone, row["file"]
+def test_the_same_as_whole_files(recordings):
+    outcomes = [recorded(recordings, True, row) for row in read_manifest(recordings)]
+    assert sum(outcome.is_right for outcome in outcomes) >= 18
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -15,6 +15,7 @@ from .family import LIKELY, Answer, Hints, Hypothesis, Picture, Rejection
 NAME = "tone"
 LABELS: tuple[str, ...] = ("tone",)
 
+_MIN_WINDOW_LENGTH = 200  # A line reads some 20 cycles wide, which is a tenth of the band here.
 _RESOLVING_LENGTH = 2048  # A shorter channel has too few cells for a line to stand out.
 _MIN_LINE_HEIGHT = 4.0  # No pulse's spectrum has a peak this far above its median.
 _HALF_WINDOW = 20  # In samples. Over fewer, the phase of FM could be followed as well.
@@ -23,6 +24,8 @@ _HALF_WINDOW = 20  # In samples. Over fewer, the phase of FM could be followed a
 def screen(features: Features, hints: Hints) -> int | Rejection:
     if hints.symbol_rate_hz:
         return Rejection("a symbol rate was given")
+    if len(features.window.channel.samples) < _MIN_WINDOW_LENGTH:
+        return Rejection("the window is too short to tell a line from a band")
     if (
         len(features.channel) >= _RESOLVING_LENGTH
         and features.channel.line_height < _MIN_LINE_HEIGHT

@@ -18,7 +18,8 @@ from ..features.presence import is_cyclic, is_narrow, signs_of_a_signal
 from ..features.tones import Tone
 from ..options import AnalysisOptions
 
-_MIN_PROBABILITY = 0.7  # Noise is taken as over twice as common on the air as in the fit.
+# By share of the sampled band. Receivers often shape noise over a wide band, seldom a narrow one.
+_MIN_PROBABILITIES = (0.002, 0.02), (0.35, 0.7)
 _MIN_SNR = 0.1  # No family can name a weaker signal from the samples that it is given.
 _MIN_SPARSE_SNR = 0.03  # Dropped samples raise the floor, but hide no line.
 _MIN_CORE_WIDTHS = 0.25  # A passband whose power lies in less of it holds a narrower signal.
@@ -150,7 +151,6 @@ def examine(detection: Detection, window: Window, options: AnalysisOptions) -> E
     rate_hz = verdict.hypothesis and verdict.hypothesis.symbol_rate_hz
     if (rate_hz or 0) > window.highest_symbol_rate_hz and options.symbol_rate_hz is None:
         verdict = Verdict.of([], options.hints.classes)  # Its rate or carrier may be an alias.
-    is_signal = (
-        verdict.hypothesis or signal_probability(features) > _MIN_PROBABILITY or is_cyclic(features)
-    )
+    least = np.interp(detection.channel.width_hz / window.channel.rate_hz, *_MIN_PROBABILITIES)
+    is_signal = verdict.hypothesis or signal_probability(features) > least or is_cyclic(features)
     return Emitter(features, verdict) if is_signal else None
