@@ -2,6 +2,7 @@
 """The segments of one window, and the room that each has between its neighbours."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,7 +61,8 @@ class WidebandDetector:
         ]
         segments = joined(segments, self._window)
         segment = segments[0] if segments else likeliest_segment(spectrum, False)[0]
-        return detections(self._window, segment, room, self._gamma, is_certain=not segments)
+        found = detections(self._window, segment, room, self._gamma, is_certain=not segments)
+        return (replace(detection, is_guess=not segments) for detection in found)
 
     def _room_round(self, center_hz: float) -> Band:
         window = self._window
