@@ -11,7 +11,7 @@ import csv
 import json
 import warnings
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -83,8 +83,7 @@ def _features_in(truth: Example, options: AnalysisOptions) -> list[Features]:
     chosen = list(islice(detections, 1 if truth.labels else 3))
     guess, is_significant = detector.best_guess()
     if is_significant and not (chosen and truth.labels):
-        guessed = islice(detector.detections(guess, is_certain=True), 1)
-        chosen += [replace(detection, is_guess=True) for detection in guessed]
+        chosen += islice(detector.detections(guess, is_guess=True), 1)
     if bandwidth and truth.labels != ("tone",):  # A carrier on its own is rightly a tone.
         chosen = [each for each in chosen if each.channel.width_hz > bandwidth / 8]
     return [x for detection in chosen if (x := features_of(detection, window, options))]

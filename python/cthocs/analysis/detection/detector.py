@@ -42,10 +42,8 @@ class WidebandDetector:
         )
         return segment, deviations > _GUESS_DEVIATIONS
 
-    def detections(self, segment: Segment, *, is_certain: bool = False) -> Iterator[Detection]:
-        return detections(
-            self._window, segment, self._room_for(segment), self._gamma, is_certain=is_certain
-        )
+    def detections(self, segment: Segment, *, is_guess: bool = False) -> Iterator[Detection]:
+        return self._detections(segment, self._room_for(segment), is_guess)
 
     def detections_within(self, band: Band) -> Iterator[Detection]:
         """Those in a band that the user chose."""
@@ -61,8 +59,11 @@ class WidebandDetector:
         ]
         segments = joined(segments, self._window)
         segment = segments[0] if segments else likeliest_segment(spectrum, False)[0]
-        found = detections(self._window, segment, room, self._gamma, is_certain=not segments)
-        return (replace(detection, is_guess=not segments) for detection in found)
+        return self._detections(segment, room, is_guess=not segments)
+
+    def _detections(self, segment: Segment, room: Band, is_guess: bool) -> Iterator[Detection]:
+        found = detections(self._window, segment, room, self._gamma, is_certain=is_guess)
+        return (replace(detection, is_guess=is_guess) for detection in found)
 
     def _room_round(self, center_hz: float) -> Band:
         window = self._window

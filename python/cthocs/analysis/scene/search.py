@@ -88,8 +88,7 @@ class Search:
             guess = replace(guess, band=Band.around(center_hz, 1.1 * rate_hz))
         is_new = not any(e.detection.segment.band.is_like(guess.band) for e in self._found)
         if is_new and (is_significant or rate_hz):
-            detections = self.detector.detections(guess, is_certain=True)
-            self._examine(replace(detection, is_guess=True) for detection in detections)
+            self._examine(self.detector.detections(guess, is_guess=True))
 
     def _examine_unless_explained(self, segment: Segment, emitters: list[Emitter]) -> None:
         if any(explains(emitter, segment, self.detector.spectrum) for emitter in emitters):
